@@ -6,7 +6,7 @@ import click
 
 from benchmarks import driver, evolution, exact, overhead, own_solvers, reading, rules, tables
 from benchmarks.measure import Options
-from pipeline._versions import machine
+from pipeline._common.versions import machine
 
 PARTS = {
     "pso": evolution.pso,

@@ -22,7 +22,7 @@ class Cost(NamedTuple):
 
 
 def _relays(process: psutil.Process) -> list[psutil.Process]:
-    return [child for child in process.children() if "pipeline._execute.relay:serve" in child.cmdline()]
+    return [child for child in process.children() if "pipeline._execute.ray.relay:serve" in child.cmdline()]
 
 
 def command(folder: str, *arguments: str, program: tuple[str | Path, ...] = (PIPELINE,), **environment: str) -> Cost:

@@ -28,7 +28,7 @@ def _pyswarms_nanoseconds(problem: solvers.Knapsack) -> float:
 
 def _vector_instructions(problem: solvers.Knapsack) -> int:
     """Packed float multiplications in the assembly of the velocity update, on x86 or ARM."""
-    particles = swarm.new_swarm(solvers.Search(problem, solvers._budget.Budget(), 0), 2, 1, 2, 2, 5)
+    particles = swarm.new_swarm(solvers.Search(problem, solvers._runs.budget.Budget(), 0), 2, 1, 2, 2, 5)
     update = numba.njit(swarm._fly.py_func, error_model="numpy")
     update(particles, 0)
     return len(re.findall(r"\bv?mulps\b|\bfmul\s+v\d+\.4s", update.inspect_asm(update.signatures[0])))

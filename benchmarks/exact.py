@@ -15,16 +15,17 @@ import numpy as np
 import pipeline
 from benchmarks.measure import Options, fastest, generated, least_seconds
 from pipeline._execute.jobs import Job
-from pipeline._execute.sandbox import Sandbox
+from pipeline._execute.sandbox.sandbox import Sandbox
 from pipeline._instances.files import files_in
 from pipeline._instances.generators import PISINGER_CLASSES, generate
-from pipeline._origins.origin import Origin
 from pipeline._plan.runs import Recipe, Run
-from solvers import Knapsack, Solution, _clock, solve, solve_many
-from solvers._budget import Budget
-from solvers._check import find_fault
-from solvers._ledger import Outcome
+from pipeline._plugins.origin import Origin
+from solvers import Knapsack, Solution, solve, solve_many
+from solvers._checks.recheck import find_fault
+from solvers._common import clock
 from solvers._problems import Problem
+from solvers._runs.budget import Budget
+from solvers._runs.ledger import Outcome
 
 Times = list[dict[str, float]]  # for each instance, by solver; infinite where it proved nothing in time
 _MEMORY = 2**33
@@ -51,9 +52,9 @@ def _whole_call(problem: Problem, limit: float) -> Result:
     def call(**limits: object) -> Solution:
         return solve(type(problem)(problem.profits, problem.weights, problem.capacity), **limits)
 
-    began = _clock.now()
+    began = clock.now()
     solution = call(time_limit=limit, memory=_MEMORY)
-    seconds = _clock.now() - began
+    seconds = clock.now() - began
     if solution.optimal and seconds < _WORTH_REPEATING:
         seconds = least_seconds(call, repeats=5)
     return Result(solution.profit, solution.bound, seconds)

@@ -16,12 +16,12 @@ from unittest.mock import patch
 
 import numpy as np
 
-from pipeline._claims import claims_of
+from pipeline._common.claims import claims_of
 from pipeline._execute.batches import Delivery, Order
 from pipeline._execute.jobs import Reply
-from pipeline._execute.perform import perform
 from pipeline._execute.pool import Arrival, Pool, Request, Response
-from pipeline._execute.relay import ray_pool
+from pipeline._execute.ray.relay import ray_pool
+from pipeline._execute.sandbox.perform import perform
 
 WORKERS = 1000
 RUN_SECONDS = 0.1

@@ -4,8 +4,8 @@ import numpy as np
 
 import solvers
 from benchmarks.measure import Options, fastest, generated, least_seconds
-from solvers._budget import Budget
 from solvers._kernels.table import Table
+from solvers._runs.budget import Budget
 
 
 def dynamic_programs(_: Options) -> None:

@@ -3,7 +3,7 @@ FROM python:3.12-slim
 
 # The health probes of older KubeRay operators use wget.
 RUN apt-get update && apt-get install -y --no-install-recommends wget && rm -rf /var/lib/apt/lists/*
-COPY pyproject.toml constraints.txt README.md LICENSE _knapsack_launcher.py /src/
+COPY pyproject.toml setup.py constraints.txt README.md LICENSE _knapsack_launcher.py /src/
 COPY solvers /src/solvers
 COPY pipeline /src/pipeline
 COPY datasets /src/datasets

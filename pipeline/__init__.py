@@ -4,10 +4,10 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from pipeline._api.results import Results, load
+    from pipeline._api.run import run
     from pipeline._instances.instance import Instance
     from pipeline._instances.read import read
-    from pipeline._results import Results, load
-    from pipeline._run import run
     from pipeline._tune.tune import tune
     from solvers import InputError
 
@@ -17,10 +17,10 @@ __all__ = ["InputError", "Instance", "Results", "load", "read", "run", "tune"]
 _HOMES = {
     "InputError": "solvers",
     "Instance": "pipeline._instances.instance",
-    "Results": "pipeline._results",
-    "load": "pipeline._results",
+    "Results": "pipeline._api.results",
+    "load": "pipeline._api.results",
     "read": "pipeline._instances.read",
-    "run": "pipeline._run",
+    "run": "pipeline._api.run",
     "tune": "pipeline._tune.tune",
 }
 

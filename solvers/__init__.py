@@ -1,14 +1,14 @@
 """Knapsack problems and their solvers. The names in `__all__`, here and in `solvers.kit`, are the public interface."""
 
-from solvers._conformance import check_solver
-from solvers._errors import InfeasibleError, InputError
+from solvers._checks.conformance import check_solver
+from solvers._common.errors import InfeasibleError, InputError
 from solvers._problems import DiscountedKnapsack, Knapsack, KnapsackWithRules, MultidimensionalKnapsack
-from solvers._proof import Proof
-from solvers._registry import solver
-from solvers._search import Search
-from solvers._solution import Solution
-from solvers._solve import solve, solve_many
-from solvers._split import Split
+from solvers._runs.proof import Proof
+from solvers._runs.registry import solver
+from solvers._runs.search import Search
+from solvers._runs.solution import Solution
+from solvers._runs.solve import solve, solve_many
+from solvers._runs.split import Split
 
 __all__ = [
     "DiscountedKnapsack",

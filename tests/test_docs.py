@@ -9,7 +9,7 @@ import pytest
 import pipeline
 import solvers
 from solvers import kit
-from solvers._registry import BUILT_IN
+from solvers._runs.registry import BUILT_IN
 from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -13,7 +13,7 @@ from pipeline._cli.run import run
 from pipeline._cli.slurm import slurm
 from pipeline._cli.solve import solve
 from pipeline._cli.tune import tune
-from pipeline._text import say
+from pipeline._common.text import say
 from solvers import InputError
 
 

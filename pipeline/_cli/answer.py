@@ -2,13 +2,13 @@
 
 from itertools import groupby
 
+from pipeline._common.text import one_line
 from pipeline._instances import describe
 from pipeline._instances.instance import Instance
 from pipeline._instances.numerals import plain_text
 from pipeline._instances.references import standing
-from pipeline._text import one_line
 from solvers import Solution
-from solvers._numbers import unscale
+from solvers._common.numbers import unscale
 from solvers._problems.use import Use
 
 _MOST_LISTED = 200

@@ -14,13 +14,13 @@ from solvers import InputError
 
 
 def _parameters(function: Callable[..., Any]) -> str:
-    from solvers._parameters import defaults
+    from solvers._runs.parameters import defaults
 
     return ", ".join(f"{k}={'unset' if v is None else json.dumps(v)}" for k, v in defaults(function).items()) or "none"
 
 
 def _solvers() -> Iterator[tuple[str, str, dict[str, str]]]:
-    from solvers._registry import BUILT_IN, find
+    from solvers._runs.registry import BUILT_IN, find
 
     for solver in map(find, BUILT_IN):
         kind = "stochastic" if solver.stochastic else "deterministic"

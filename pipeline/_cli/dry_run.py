@@ -2,16 +2,16 @@
 
 import click
 
-from pipeline._text import one_line
+from pipeline._common.text import one_line
 
 
 def show_plan(name: str, out: str | None, retry_failed: bool) -> None:
     import numpy as np
 
+    from pipeline._api.run import results_folder, show_notes
     from pipeline._plan.plan import make_plan
     from pipeline._plan.reasons import why_due
     from pipeline._plan.versions import as_stored
-    from pipeline._run import results_folder, show_notes
     from pipeline._store.journal import Journal
     from pipeline._store.writer import previous_manifest
     from pipeline._suite.load import load_suite

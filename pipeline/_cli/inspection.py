@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from pipeline._text import one_line
+from pipeline._common.text import one_line
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -22,7 +22,7 @@ def _by_label(runs: "pa.Table") -> Counter[str]:
 @click.argument("folder", metavar="DIR")
 def status(folder: str) -> int:
     """Show progress and failures."""
-    from pipeline._claims import have_failed
+    from pipeline._common.claims import have_failed
     from pipeline._store.audit import conflicts, contradictions
     from pipeline._store.lock import has_driver
     from pipeline._store.stored import Stored
@@ -80,23 +80,23 @@ def verify(folder: str) -> int:
 @click.argument("run_id")
 def replay(folder: str, run_id: str) -> int:
     """Do one run again and compare. A plug-in's stored code is executed, so replay only folders that you trust."""
-    from pipeline import _replay
+    from pipeline._api import replay as replaying
     from pipeline._store.stored import Stored
 
     results = Stored(folder)
-    stored, again = _replay.replay(results, run_id)
+    stored, again = replaying.replay(results, run_id)
     click.echo(one_line(f"{stored['label']} on {stored['instance']}, seed {stored['seed']}"))
     for title, row in (("stored", stored), ("replay", again)):
         outcome = row.get("error") or f"profit {row['profit']}, {row['evaluations']:,} evaluations"
         click.echo(one_line(f"  {title}: {row['status']}, {outcome}"))
-    differing = [name for name in _replay.COMPARED if stored[name] != again.get(name)]
+    differing = [name for name in replaying.COMPARED if stored[name] != again.get(name)]
     if not differing:
         click.echo("identical")
         return 0
-    if _replay.is_another_optimum(stored, again):
-        click.echo(f"the same proved optimum, by another selection{_replay.other_builds(results)}")
+    if replaying.is_another_optimum(stored, again):
+        click.echo(f"the same proved optimum, by another selection{replaying.other_builds(results)}")
         return 0
-    message = f"DIFFERENT in {', '.join(differing)}{_replay.other_builds(results)}"
+    message = f"DIFFERENT in {', '.join(differing)}{replaying.other_builds(results)}"
     if stored["stop_reason"] == "time":
         message += " (it stopped at a time limit, which cannot be repeated exactly)"
     click.echo(message)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from pipeline._text import say
+from pipeline._common.text import say
 from solvers import InputError
 
 if TYPE_CHECKING:

@@ -3,7 +3,7 @@ import click
 from pipeline._cli.dry_run import show_plan
 from pipeline._cli.reporting import show_report
 from pipeline._cli.running import INTERRUPTED, address_option, in_process_option, out_option, workers_option
-from pipeline._text import say
+from pipeline._common.text import say
 
 
 @click.command()
@@ -30,13 +30,13 @@ def run(
     if dry_run:
         show_plan(suite, out, retry_failed)
         return 0
-    from pipeline import _run
-    from pipeline._claims import have_failed
+    from pipeline._api.run import run as run_suite
+    from pipeline._common.claims import have_failed
     from pipeline._store.audit import contradictions
     from pipeline._store.stored import Stored
 
     try:
-        finished = _run.run(
+        finished = run_suite(
             suite, out, workers=workers, address=address, retry_failed=retry_failed, in_process=in_process
         )
     except KeyboardInterrupt:

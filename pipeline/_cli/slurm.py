@@ -28,7 +28,7 @@ def _limit(text: str) -> float:
 
 def _memory(text: str) -> int:
     """Also as `sbatch` takes it: 64G, or a number of MiB."""
-    from solvers._budget import parse_bytes
+    from solvers._runs.budget import parse_bytes
 
     if text.isdigit():
         return parse_bytes(f"{text}MiB")

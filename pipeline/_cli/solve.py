@@ -6,11 +6,12 @@ import click
 
 from pipeline._cli.settings import parse_settings
 from pipeline._cli.solver_option import find_solver, running
-from pipeline._text import say, warn
-from solvers import InfeasibleError, InputError, Solution, _clock
-from solvers._errors import UndecidedError
-from solvers._registry import find
-from solvers._solve import Request
+from pipeline._common.text import say, warn
+from solvers import InfeasibleError, InputError, Solution
+from solvers._common import clock
+from solvers._common.errors import UndecidedError
+from solvers._runs.registry import find
+from solvers._runs.solve import Request
 
 if TYPE_CHECKING:
     from pipeline._cli.watcher import Watcher
@@ -42,7 +43,7 @@ def _once(_context: click.Context, _option: click.Parameter, values: tuple[str, 
 
 def _request(solver: Any, *arguments: Any) -> Request:
     if solver == "exact":
-        from solvers._exact.uncompiled import UNCOMPILED_FIRST
+        from solvers._exact.small.uncompiled import UNCOMPILED_FIRST
 
         return Request(UNCOMPILED_FIRST, *arguments)
     return Request(find(solver), *arguments)
@@ -142,7 +143,7 @@ def solve(
     form = answer_json if in_json else answer
     answers = []
     status = 0
-    _clock.observers.append(_mention_compiling)
+    clock.observers.append(_mention_compiling)
     instances = read(file, **options)
     for instance in instances:
         for note in instance.notes:

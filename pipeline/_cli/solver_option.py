@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from solvers import InputError
-from solvers._errors import InvalidSelectionError, unknown
+from solvers._common.errors import InvalidSelectionError, unknown
 
 
 def _from_plugin(path: Path, name: str) -> Callable[..., Any]:
-    from pipeline._origins.origin import from_file, load_solver
+    from pipeline._plugins.origin import from_file, load_solver
 
     found = from_file(path)
     if not name and len(found) > 1:
@@ -40,7 +40,7 @@ def running(solver: str | Callable[..., Any], file: Path) -> Iterator[None]:
             raise
         cause = "out of memory" if isinstance(error, MemoryError) and not str(error) else str(error)
         if not isinstance(solver, str):
-            from pipeline._origins.origin import place_of
+            from pipeline._plugins.origin import place_of
 
             kind = "" if isinstance(error, InputError | InvalidSelectionError) else f"{type(error).__name__}: "
             cause = f"{kind}{cause}{place_of(error)}"

@@ -3,7 +3,7 @@ import shlex
 import click
 
 from pipeline._cli.running import INTERRUPTED, address_option, in_process_option, workers_option
-from pipeline._text import say
+from pipeline._common.text import say
 
 
 @click.command()

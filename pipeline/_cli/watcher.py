@@ -5,13 +5,13 @@ import threading
 from types import FrameType
 from typing import Self
 
+from pipeline._common.text import one_line, say
 from pipeline._instances.instance import Instance
 from pipeline._instances.numerals import plain_text
-from pipeline._text import one_line, say
-from solvers import _clock
-from solvers._ledger import Ledger
-from solvers._numbers import unscale
+from solvers._common import clock
+from solvers._common.numbers import unscale
 from solvers._problems.reduction import Reduction
+from solvers._runs.ledger import Ledger
 
 _SIGNALS = (signal.SIGINT, signal.SIGTERM)
 _FIRST_LINE = 2.0  # seconds of search; the wait for each further line is half the time so far
@@ -56,7 +56,7 @@ class Watcher:
             if self.is_interrupted and not is_told:
                 say("Stopping with the best so far; Ctrl-C again leaves at once")
                 is_told = True
-            elif search and not _clock.is_paused() and search.seconds >= due:
+            elif search and not clock.is_paused() and search.seconds >= due:
                 hint = "; Ctrl-C stops with the best so far" if due == _FIRST_LINE else ""
                 say(one_line(f"{self._instance.name}: {search.seconds:.0f} s, {self._standing(search)}{hint}"))
                 due = search.seconds + min(max(_FIRST_LINE, search.seconds / 2), _LONGEST_WAIT)

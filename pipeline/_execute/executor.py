@@ -4,15 +4,15 @@ from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from typing import Self
 
-from pipeline._claims import Sink
-from pipeline._execute.driver import Driver
+from pipeline._common.claims import Sink
+from pipeline._common.records import Part
+from pipeline._common.text import one_line, say
 from pipeline._execute.in_process import run_here
 from pipeline._execute.jobs import Meet
 from pipeline._execute.pool import WORK, Pool
-from pipeline._execute.relay import Chore, Relay, no_chore, ray_pool
+from pipeline._execute.ray.relay import Chore, Relay, no_chore, ray_pool
+from pipeline._execute.scheduler.driver import Driver
 from pipeline._plan.columns import Places, Plan
-from pipeline._records import Part
-from pipeline._text import one_line, say
 from solvers import InputError
 from solvers._problems import Problem
 

@@ -7,18 +7,18 @@ from contextlib import redirect_stdout
 
 import numpy as np
 
-from pipeline._claims import Sink
+from pipeline._common.claims import Sink
+from pipeline._common.faults import FAULT, judged
+from pipeline._common.records import Failure
+from pipeline._common.versions import machine
 from pipeline._execute.jobs import Job, Meet
-from pipeline._execute.memory import MemoryWatch
-from pipeline._execute.perform import perform
-from pipeline._execute.undone import Undone
-from pipeline._faults import FAULT, judged
+from pipeline._execute.sandbox.memory import MemoryWatch
+from pipeline._execute.sandbox.perform import perform
+from pipeline._execute.scheduler.undone import Undone
 from pipeline._plan.columns import Places, Plan
-from pipeline._records import Failure
-from pipeline._versions import machine
-from solvers._ledger import Outcome
 from solvers._problems import Problem
 from solvers._problems.reduction import Reduction
+from solvers._runs.ledger import Outcome
 
 
 def run_here(

@@ -4,11 +4,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
+from pipeline._common.records import Failure, Part
 from pipeline._plan.runs import Run
-from pipeline._records import Failure, Part
-from solvers._ledger import Outcome
-from solvers._proof import Stretch
-from solvers._split import Shard
+from solvers._runs.ledger import Outcome
+from solvers._runs.proof import Stretch
+from solvers._runs.split import Shard
 
 
 @dataclass(frozen=True)

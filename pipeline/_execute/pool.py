@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, Protocol
 
-WORK = "pipeline._execute.worker:work"
+WORK = "pipeline._execute.sandbox.worker:work"
 
 
 class Task(NamedTuple):

@@ -2,7 +2,7 @@ from dataclasses import dataclass, field
 
 from pipeline._instances.reading import Reading
 from pipeline._instances.references import Reference, find_reference
-from solvers._numbers import Number
+from solvers._common.numbers import Number
 from solvers._problems import Problem
 
 

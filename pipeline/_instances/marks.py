@@ -5,7 +5,7 @@ from typing import Any
 from pipeline._instances.numerals import Numeral, evidence, numeral
 from pipeline._instances.options import SEVERAL_KNAPSACKS, how_to_set
 from solvers import InputError
-from solvers._numbers import Number
+from solvers._common.numbers import Number
 
 Column = list[Numeral | None]
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from solvers._numbers import Number
+from solvers._common.numbers import Number
 
 CURRENCY_CODES = "usd|eur|gbp|jpy|chf|cad|aud|nzd|cny|rmb|inr|brl|mxn|sek|nok|dkk|pln|czk|zar|krw|kr|zł|kč|euros?|rs"
 _SIGNS = "$¢£¤¥\u20a0-\u20c0元円"

@@ -29,9 +29,9 @@ from pipeline._instances.tables.objects import from_object
 from pipeline._instances.tables.workbooks import from_workbook
 from pipeline._instances.text import decode, read_bytes
 from solvers import InputError
-from solvers._digits import Digits
-from solvers._errors import unknown
-from solvers._numbers import Integers, Scaled, scale_digits
+from solvers._common.digits import Digits
+from solvers._common.errors import unknown
+from solvers._common.numbers import Integers, Scaled, scale_digits
 from solvers._problems.rules.wording import UNLIMITED_WORD
 
 _SUFFIXES = re.compile(r"\.(txt|csv|tsv|kp|dat|in|ukp|jsonl?|xls[xm]|parquet|pb)$", re.IGNORECASE)

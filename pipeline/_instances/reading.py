@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
-from solvers._numbers import Integers, Number
+from solvers._common.numbers import Integers, Number
 
 if TYPE_CHECKING:
     from pipeline._instances.tables.grids import Grid

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from decimal import Decimal
 from functools import cache
 
-from pipeline._data import DATASETS
+from pipeline._common.datasets import DATASETS
 from pipeline._instances.numerals import plain_text
-from solvers._numbers import Number
+from solvers._common.numbers import Number
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from pipeline._instances.marks import given_number
 from pipeline._instances.options import ReadOptions
 from pipeline._instances.reading import Ignored, Role
 from solvers import Knapsack, KnapsackWithRules, MultidimensionalKnapsack
-from solvers._numbers import SUM_LIMIT, Number, Scaled, exact
+from solvers._common.numbers import SUM_LIMIT, Number, Scaled, exact
 from solvers._problems import Problem
 from solvers._problems.rules.assembly import Table, assemble
 from solvers._problems.rules.wording import UNLIMITED_WORD, Rule, Rules, parse_rules

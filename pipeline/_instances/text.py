@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 from solvers import InputError
-from solvers._budget import format_bytes
+from solvers._runs.budget import format_bytes
 
 MOST_BYTES = 2**28
 

@@ -6,13 +6,13 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
+from pipeline._common.text import inert
 from pipeline._instances.instance import Instance
 from pipeline._instances.numerals import Numeral, numeral, plain_text
 from pipeline._instances.reading import SourceTable
 from pipeline._instances.tables.grids import UNCALCULATED, is_blank
-from pipeline._text import inert
 from solvers import InputError
-from solvers._numbers import unscale
+from solvers._common.numbers import unscale
 
 SUFFIXES = (".csv", ".tsv", ".xlsx", ".json", ".parquet")
 Counts = dict[int, int]  # how many are taken of each selected item, by its position in the file

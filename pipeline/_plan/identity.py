@@ -4,7 +4,7 @@ import hashlib
 import json
 from typing import Any
 
-from solvers._budget import Budget
+from solvers._runs.budget import Budget
 
 
 def canonical(value: Any) -> str:

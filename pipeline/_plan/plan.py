@@ -4,15 +4,15 @@ from collections import Counter
 
 import numpy as np
 
-from pipeline._origins.origin import Origin, load_solver
 from pipeline._plan.columns import ID_BYTES, Plan
 from pipeline._plan.identity import run_id, run_seed, setting_key
 from pipeline._plan.runs import Recipe
+from pipeline._plugins.origin import Origin, load_solver
 from pipeline._suite.contenders import Contender
 from pipeline._suite.load import Suite
-from solvers._parameters import resolve
 from solvers._problems import Problem
-from solvers._search import DEFAULT_EVALUATIONS
+from solvers._runs.parameters import resolve
+from solvers._runs.search import DEFAULT_EVALUATIONS
 
 # So few optima are found sooner than `exact` compiles, at a fraction of a second each at most.
 _FEW_INSTANCES = 50

@@ -4,8 +4,8 @@ import json
 from dataclasses import asdict
 from typing import Any
 
-from pipeline._origins.origin import MAIN_FILE
-from pipeline._origins.syntax import code_digest
+from pipeline._plugins.origin import MAIN_FILE
+from pipeline._plugins.syntax import code_digest
 from pipeline._suite.contenders import Contender
 from pipeline._suite.load import Suite
 

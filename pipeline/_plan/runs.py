@@ -1,8 +1,8 @@
 from dataclasses import dataclass
 from typing import Any
 
-from pipeline._origins.origin import Origin
-from solvers._budget import Budget
+from pipeline._plugins.origin import Origin
+from solvers._runs.budget import Budget
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,8 +7,8 @@ import hashlib
 from dataclasses import replace
 from typing import Any
 
-from pipeline._origins.origin import MAIN_FILE, version_of
-from pipeline._origins.syntax import code_digest
+from pipeline._plugins.origin import MAIN_FILE, version_of
+from pipeline._plugins.syntax import code_digest
 from pipeline._suite.load import Suite
 
 _KEY = "plugin_versions"  # in the manifest; null in any other folder

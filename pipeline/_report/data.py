@@ -7,12 +7,12 @@ from typing import Any
 import pandas as pd
 import pyarrow as pa
 
-from pipeline._records import INFEASIBLE
+from pipeline._common.records import INFEASIBLE
+from pipeline._common.text import one_line
 from pipeline._report.names import matching
 from pipeline._report.references import merged_instances
 from pipeline._report.runs import RunReader, count_planned, read_runs
 from pipeline._store.stored import Stored
-from pipeline._text import one_line
 from solvers import InputError
 from solvers._problems import PROBLEMS
 

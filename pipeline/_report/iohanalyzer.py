@@ -10,10 +10,10 @@ from typing import IO
 
 import numpy as np
 
+from pipeline._common.text import inert
 from pipeline._report.data import Data
 from pipeline._report.table import shown
 from pipeline._report.traces import Cell, traced_cells
-from pipeline._text import inert
 
 COLUMNS = ["evaluations", "profit", "instance", "solver", "items", "run"]
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from fnmatch import fnmatchcase
 
 from solvers import InputError
-from solvers._errors import unknown
+from solvers._common.errors import unknown
 
 _MOST_CHOICES = 30
 

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from pipeline._records import INFEASIBLE
+from pipeline._common.records import INFEASIBLE
+from pipeline._common.text import one_line
 from pipeline._report.names import naturally
 from pipeline._store.instances import BEST_KNOWN, FEATURES
 from pipeline._store.stored import Stored
-from pipeline._text import one_line
 
 _UNPROVED = "best found, not proved"
 _ABOVE_BEST_KNOWN = "best found, above the best known; not proved"

@@ -10,7 +10,7 @@ from pipeline._report.data import Data
 from pipeline._report.names import naturally
 from pipeline._report.relaxations import gap_to
 from pipeline._report.table import MOST_ROWS, FrameRows, Table
-from solvers._numbers import Number, unscale
+from solvers._common.numbers import Number, unscale
 
 _MOST_SIZES = 12
 _RESULT_COLUMNS = {

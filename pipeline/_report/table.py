@@ -12,8 +12,8 @@ from typing import Any, Protocol
 
 import pandas as pd
 
+from pipeline._common.text import inert, one_line
 from pipeline._report.markup import latex, markdown, markdown_table
-from pipeline._text import inert, one_line
 
 MOST_ROWS = 10_000  # in every form but CSV
 _LONGEST_TABULAR = 40

@@ -7,7 +7,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from pipeline._text import one_line
+from pipeline._common.text import one_line
 
 BRIEF = "report/brief.json"
 _DISPENSABLE = [

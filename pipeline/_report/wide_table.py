@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from pipeline._common.text import one_line
 from pipeline._report.markup import latex, markdown, markdown_table
 from pipeline._report.table import Table
-from pipeline._text import one_line
 
 # Estimates for \footnotesize, in points. A panel that turns out wider than the line is shrunk to it.
 _PAGE_WIDTH = 470

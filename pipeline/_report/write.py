@@ -16,7 +16,7 @@ from pipeline._report.terminal import BRIEF
 from pipeline._store.folder import Folder
 from pipeline._store.stored import Stored
 from solvers import InputError
-from solvers._errors import unknown
+from solvers._common.errors import unknown
 from solvers._problems import PROBLEMS
 
 IOHANALYZER = "iohanalyzer.csv"

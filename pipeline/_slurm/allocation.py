@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import psutil
 
-from pipeline._errors import ClusterError
+from pipeline._common.errors import ClusterError
 from pipeline._slurm.commands import ask, read_time, saving_seconds
 
 _ASK_EVERY = 30  # seconds

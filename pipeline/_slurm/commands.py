@@ -5,9 +5,9 @@ import os
 import re
 import subprocess
 
-from pipeline._errors import ClusterError
+from pipeline._common.errors import ClusterError
 from solvers import InputError
-from solvers._budget import parse_seconds
+from solvers._runs.budget import parse_seconds
 
 _ANSWER_SECONDS = 120
 _WITH_DAYS = re.compile(r"(\d+)-(\d+)(?::(\d+))?(?::(\d+))?")

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pipeline._origins.origin import load_solver
 from pipeline._plan.plan import make_plan
 from pipeline._plan.runs import Recipe
 from pipeline._plan.versions import as_stored
+from pipeline._plugins.origin import load_solver
 from pipeline._store.folder import Folder
 from pipeline._store.journal import Journal
 from pipeline._store.writer import previous_manifest

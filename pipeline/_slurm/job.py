@@ -7,13 +7,13 @@ from contextlib import suppress
 from dataclasses import replace
 from enum import Enum
 
-from pipeline._errors import ClusterError, StoreError
+from pipeline._common.errors import ClusterError, StoreError
+from pipeline._common.text import say, warn
 from pipeline._slurm.allocation import Job, allocated_nodes
 from pipeline._slurm.nodes import Cluster
 from pipeline._slurm.request import Request
 from pipeline._store.checkpoint import CHECKPOINT
 from pipeline._store.folder import Folder
-from pipeline._text import say, warn
 
 _POLL_SECONDS = 0.5
 _NOTICE_SECONDS = 3  # the driver can see Ray fail before any of its processes has ended

@@ -11,12 +11,12 @@ from typing import Self
 
 import psutil
 
-from pipeline._errors import ClusterError
-from pipeline._execute.address import own_address
-from pipeline._execute.overrides import ray_environment
-from pipeline._execute.sandbox import LAUNCHER
-from pipeline._execute.sweeper import new_folder
-from pipeline._platform import describe_exit, is_alive
+from pipeline._common.errors import ClusterError
+from pipeline._common.platform import describe_exit, is_alive
+from pipeline._execute.ray.address import own_address
+from pipeline._execute.ray.overrides import ray_environment
+from pipeline._execute.ray.sweeper import new_folder
+from pipeline._execute.sandbox.sandbox import LAUNCHER
 from pipeline._slurm.allocation import Node
 
 _START_SECONDS = 300
@@ -56,7 +56,7 @@ class Cluster:
         _stop(processes[:1])
 
     def _start(self, node: Node, launcher: list[str], *arguments: str) -> subprocess.Popen[bytes]:
-        serve = [sys.executable, "-P", str(LAUNCHER), "pipeline._execute.node:serve"]
+        serve = [sys.executable, "-P", str(LAUNCHER), "pipeline._execute.ray.node:serve"]
         self._started[node] = subprocess.Popen(
             [*launcher, *serve, str(node.cores), str(node.memory), *arguments],
             env=self.environment,

@@ -3,9 +3,9 @@
 import os
 from dataclasses import dataclass
 
-from pipeline._errors import ClusterError
+from pipeline._common.errors import ClusterError
 from pipeline._slurm.commands import ask, read_time
-from solvers._errors import unknown
+from solvers._common.errors import unknown
 
 
 @dataclass(frozen=True)

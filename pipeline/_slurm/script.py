@@ -4,9 +4,9 @@ import math
 import shlex
 from pathlib import Path
 
+from pipeline._common.text import one_line
 from pipeline._slurm.commands import write_time
 from pipeline._slurm.sizing import Size
-from pipeline._text import one_line
 from solvers import InputError
 
 

@@ -3,11 +3,11 @@
 import math
 from dataclasses import dataclass
 
-from pipeline._errors import ClusterError
+from pipeline._common.errors import ClusterError
 from pipeline._slurm.commands import saving_seconds, write_time
 from pipeline._slurm.demand import Demand
 from pipeline._slurm.partition import Partition
-from solvers._budget import format_bytes
+from solvers._runs.budget import format_bytes
 
 _AIM_SECONDS = 300  # of work for each core
 _SPARE_SECONDS = 1800  # to start Ray, compile and report, and for a guess that is too low

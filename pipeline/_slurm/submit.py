@@ -4,10 +4,11 @@ import hashlib
 import os
 from pathlib import Path
 
-from pipeline._errors import ClusterError
-from pipeline._execute.connect import usable_ray
-from pipeline._execute.overrides import FIRST_WITH_TOKENS, release, require_tested
-from pipeline._run import SUMMARY, results_folder, show_notes
+from pipeline._api.run import SUMMARY, results_folder, show_notes
+from pipeline._common.errors import ClusterError
+from pipeline._common.text import one_line, say, warn
+from pipeline._execute.ray.connect import usable_ray
+from pipeline._execute.ray.overrides import FIRST_WITH_TOKENS, release, require_tested
 from pipeline._slurm.commands import ask, write_time
 from pipeline._slurm.demand import demand_of
 from pipeline._slurm.partition import find_partition
@@ -17,8 +18,7 @@ from pipeline._slurm.sizing import Size, Wishes, choose_size, doubt_about
 from pipeline._store.folder import Folder
 from pipeline._store.lock import has_driver, in_use
 from pipeline._suite.load import load_suite
-from pipeline._text import one_line, say, warn
-from solvers._budget import format_bytes
+from solvers._runs.budget import format_bytes
 
 _SCRIPT = "job.sh"
 

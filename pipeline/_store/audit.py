@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from pipeline._records import INFEASIBLE
+from pipeline._common.records import INFEASIBLE
 from pipeline._store.derive import joined, listed
 from pipeline._store.evidence import note_conflicts, note_solutions, trusted_labels
 from pipeline._store.index import are_faults
@@ -15,7 +15,7 @@ from pipeline._store.optima import NO_SELECTION, Optimum
 from pipeline._store.recheck import in_units, recheck
 from pipeline._store.stored import Stored
 from solvers._problems import Problem
-from solvers._run import has_selection
+from solvers._runs.run import has_selection
 
 _COLUMNS = [
     "run_id",

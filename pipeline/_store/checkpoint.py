@@ -5,10 +5,10 @@ import time
 from dataclasses import astuple
 from typing import Any
 
-from pipeline._records import Part
+from pipeline._common.records import Part
 from pipeline._store.journal import Journal, checksum
-from solvers._proof import Stretch
-from solvers._split import Shard
+from solvers._runs.proof import Stretch
+from solvers._runs.split import Shard
 
 CHECKPOINT = "checkpoint"
 _SAVE_SECONDS = 2.0

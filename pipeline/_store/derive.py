@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from pipeline._parquet import open_parquet, read_parquet
+from pipeline._common.parquet import open_parquet, read_parquet
 from pipeline._store.folder import Folder
 from pipeline._store.journal import PART_BYTES, Journal
 from pipeline._store.plans import ROWS_AT_ONCE

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import IO
 
-from pipeline._errors import StoreError
+from pipeline._common.errors import StoreError
 from pipeline._store.media import DRAFT, Disk, medium_at
 
 _PASSWORD = re.compile(r"(://[^/:@]*):[^/]*@")

@@ -8,9 +8,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from pipeline._claims import have_failed
-from pipeline._faults import STORED_FAULT
-from pipeline._records import INFEASIBLE
+from pipeline._common.claims import have_failed
+from pipeline._common.faults import STORED_FAULT
+from pipeline._common.records import INFEASIBLE
 
 INDEXED = ["run_id", "status", "error", "finished", "profit_scaled", "bound_scaled"]
 _INDEX = pa.schema(

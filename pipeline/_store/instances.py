@@ -7,13 +7,13 @@ from typing import Any
 
 import pyarrow as pa
 
+from pipeline._common.parquet import open_parquet
 from pipeline._instances.instance import Instance
 from pipeline._instances.references import find_reference
-from pipeline._parquet import open_parquet
 from pipeline._store.folder import Folder
 from pipeline._store.optima import OPTIMUM, Optimum, scaled_value
 from pipeline._store.schema import parquet_writer
-from solvers._numbers import SUM_LIMIT, scale_one
+from solvers._common.numbers import SUM_LIMIT, scale_one
 from solvers._problems import PROBLEMS, Problem
 
 INSTANCES = "instances.parquet"

@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from pipeline._parquet import read_parquet
+from pipeline._common.parquet import read_parquet
 from pipeline._store.folder import Folder
 from pipeline._store.index import INDEXED, Entries, index_of, look_up
 from pipeline._store.schema import JOURNAL, conformed, subset, to_bytes

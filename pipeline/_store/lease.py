@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, replace
 
-from pipeline._errors import StoreError
-from pipeline._platform import is_alive, kernel_name, process_space
+from pipeline._common.errors import StoreError
+from pipeline._common.platform import is_alive, kernel_name, process_space
 from pipeline._store.folder import Folder
 
 LEASE_SECONDS = 60

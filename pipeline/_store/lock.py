@@ -11,11 +11,11 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-from pipeline._errors import StoreError
-from pipeline._platform import kernel_name, try_flock
+from pipeline._common.errors import StoreError
+from pipeline._common.platform import kernel_name, try_flock
+from pipeline._common.text import say
 from pipeline._store.folder import Folder
 from pipeline._store.lease import LEASE_SECONDS, Holder, Lease
-from pipeline._text import say
 
 _LOCK = ".lock"
 _FLOCK_SECONDS = 5  # over NFS, even a call that should not block waits for the server's lock manager

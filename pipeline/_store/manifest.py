@@ -2,10 +2,10 @@ import json
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
-from pipeline._errors import StoreError
+from pipeline._common.errors import StoreError
+from pipeline._common.versions import versions
 from pipeline._store.folder import Folder
 from pipeline._store.schema import FORMAT_VERSION
-from pipeline._versions import versions
 
 if TYPE_CHECKING:
     from pipeline._suite.load import Suite

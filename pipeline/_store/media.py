@@ -11,7 +11,7 @@ from typing import IO, Any
 
 import fsspec
 
-from pipeline._platform import sync_folder
+from pipeline._common.platform import sync_folder
 
 DRAFT = ".draft-"
 _SILENCE_SECONDS = 60  # before an SSH server is given up

@@ -3,7 +3,7 @@
 from pipeline._instances.numerals import plain_text
 from pipeline._store.instances import BEST_KNOWN, FEATURES
 from pipeline._store.stored import Stored
-from solvers._numbers import unscale
+from solvers._common.numbers import unscale
 
 
 def new_bests(results: Stored) -> list[str]:

@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from pipeline._instances.numerals import plain_text
 from pipeline._instances.references import Reference, find_reference
-from solvers._numbers import scale_one, unscale
+from solvers._common.numbers import scale_one, unscale
 
 OPTIMUM = {
     "optimum": pa.float64(),

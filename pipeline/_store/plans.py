@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import pyarrow as pa
 
-from pipeline._parquet import open_parquet
+from pipeline._common.parquet import open_parquet
 from pipeline._plan.identity import canonical
 from pipeline._store.folder import Folder
 from pipeline._store.schema import PLAN, conformed, parquet_writer

@@ -9,10 +9,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from solvers._check import find_faults
-from solvers._numbers import Integers
+from solvers._checks.recheck import find_faults
+from solvers._checks.selections import Selections
+from solvers._common.numbers import Integers
 from solvers._problems import Problem
-from solvers._selections import Selections
 
 _EXACT_INTEGERS = 2**53
 _EXACT_DECIMALS = 22

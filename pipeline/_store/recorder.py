@@ -9,13 +9,13 @@ from typing import Self
 import numpy as np
 import pyarrow as pa
 
-from pipeline._claims import claims_of
+from pipeline._common.claims import claims_of
+from pipeline._common.records import Failure
 from pipeline._plan.columns import Places, Plan
-from pipeline._records import Failure
 from pipeline._store.journal import PART_BYTES, Journal
 from pipeline._store.rows import journal_rows, stamped
-from solvers._ledger import Outcome
 from solvers._problems import Problem
+from solvers._runs.ledger import Outcome
 
 _FLUSH_SECONDS = 1.0
 _RESULT_BYTES = 1000  # as Python objects, without the selection and the trace

@@ -5,7 +5,7 @@ from typing import IO, Any
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from pipeline._claims import ADDED_COLUMNS
+from pipeline._common.claims import ADDED_COLUMNS
 
 # Format 2 has columns that format 1 lacks. Its readers take files with fewer or more, so another needs no new version.
 FORMAT_VERSION = 2

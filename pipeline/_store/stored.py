@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import pyarrow as pa
 
-from pipeline._errors import StoreError
-from pipeline._parquet import read_parquet
+from pipeline._common.errors import StoreError
+from pipeline._common.parquet import read_parquet
+from pipeline._common.text import warn
 from pipeline._store.derive import TRACE_COLUMNS, joined, listed, read_filtered, read_groups, unnested_traces
 from pipeline._store.evidence import gather_optima
 from pipeline._store.folder import Folder
@@ -20,7 +21,6 @@ from pipeline._store.manifest import read_manifest
 from pipeline._store.optima import OPTIMUM
 from pipeline._store.plans import PLANNED, read_plan
 from pipeline._store.schema import FINDINGS, RUNS, TRACES, conformed, subset
-from pipeline._text import warn
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -3,7 +3,7 @@
 import hashlib
 from typing import Any
 
-from pipeline._errors import StoreError
+from pipeline._common.errors import StoreError
 from pipeline._plan.columns import Plan
 from pipeline._plan.identity import canonical
 from pipeline._store.checkpoint import Checkpoint

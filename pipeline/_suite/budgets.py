@@ -6,7 +6,7 @@ from typing import Any
 from pipeline._suite.grid import span
 from pipeline._suite.places import Place
 from pipeline._suite.schema import BudgetKeys
-from solvers._budget import Allowance, evaluations_or_size, parse_bytes, seconds_or_size
+from solvers._runs.budget import Allowance, evaluations_or_size, parse_bytes, seconds_or_size
 
 Limits = dict[str, Any]  # as written, by key
 

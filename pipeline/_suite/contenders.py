@@ -5,18 +5,18 @@ from collections import Counter
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from pipeline._origins.origin import Origin, OwnSolver, from_file, from_function, load_solver, version_of
+from pipeline._plugins.origin import Origin, OwnSolver, from_file, from_function, load_solver, version_of
 from pipeline._suite.budgets import Limits, allowance, read_limits
 from pipeline._suite.grid import span
 from pipeline._suite.places import Place
 from pipeline._suite.programs import find_program
 from pipeline._suite.schema import SolverKeys, SuiteKeys
 from solvers import DiscountedKnapsack, InputError, Knapsack
-from solvers._budget import Allowance
-from solvers._errors import unknown
-from solvers._parameters import accepts, defaults, resolve
+from solvers._common.errors import unknown
 from solvers._problems import PROBLEMS
-from solvers._registry import BUILT_IN, Solver, find
+from solvers._runs.budget import Allowance
+from solvers._runs.parameters import accepts, defaults, resolve
+from solvers._runs.registry import BUILT_IN, Solver, find
 
 _ANY_PROBLEM = DiscountedKnapsack([1] * 300, [1] * 300, 1)  # to check parameters that are given as sizes
 _PROGRAMS_PROBLEM = Knapsack.kind  # unless their section names another

@@ -19,7 +19,7 @@ from pipeline._suite.instance_keys import FileKeys, GeneratorKeys
 from pipeline._suite.places import Place
 from pipeline._suite.readings import reading_notes
 from solvers import InputError
-from solvers._errors import unknown
+from solvers._common.errors import unknown
 from solvers._problems import Problem
 
 Entry = Mapping[str, Any] | Problem | Instance

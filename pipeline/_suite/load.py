@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from pipeline._data import DATASETS
+from pipeline._common.datasets import DATASETS
 from pipeline._instances.instance import Instance
 from pipeline._instances.text import decode, read_bytes
 from pipeline._suite.budgets import allowance, read_limits
@@ -17,8 +17,8 @@ from pipeline._suite.instances import load_instances
 from pipeline._suite.places import Place
 from pipeline._suite.schema import NOT_TUNED, ExactKeys, ReportKeys, SuiteKeys
 from solvers import InputError
-from solvers._budget import Allowance
-from solvers._errors import unknown
+from solvers._common.errors import unknown
+from solvers._runs.budget import Allowance
 
 _FROM_PYTHON = "python-suite"  # the name of a suite that has no file
 

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 
 from solvers import InputError
-from solvers._errors import unknown
+from solvers._common.errors import unknown
 
 Keys = TypeVar("Keys", bound=BaseModel)
 

@@ -4,10 +4,10 @@ import hashlib
 import shutil
 from pathlib import Path
 
-from pipeline._origins.origin import Origin
+from pipeline._plugins.origin import Origin
 from pipeline._suite.schema import SolverKeys
 from solvers import InputError
-from solvers._registry import BUILT_IN
+from solvers._runs.registry import BUILT_IN
 
 
 def find_program(keys: SolverKeys, folder: Path) -> tuple[Origin, str]:

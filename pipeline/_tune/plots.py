@@ -7,10 +7,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodFormatter
 
+from pipeline._common.text import one_line
 from pipeline._report.canvas import STYLE, Plot, add_legend, finish, new_axes, short
 from pipeline._report.scales import fit
 from pipeline._report.styles import Style
-from pipeline._text import one_line
 from pipeline._tune.space import Choices, Range, written
 from pipeline._tune.study import Study
 

@@ -2,15 +2,15 @@
 
 from typing import Any
 
-from pipeline._origins.origin import load_solver
 from pipeline._plan.identity import canonical
+from pipeline._plugins.origin import load_solver
 from pipeline._suite.contenders import Contender
 from pipeline._suite.places import Place
 from pipeline._suite.schema import RangeKeys
 from pipeline._tune.space import Axis, Choices, Range, Space
-from solvers._errors import unknown
-from solvers._parameters import defaults, resolve
+from solvers._common.errors import unknown
 from solvers._problems import Problem
+from solvers._runs.parameters import defaults, resolve
 
 _PROBES = 100
 _LARGEST = 2**53  # Optuna computes in floats

@@ -2,13 +2,13 @@
 
 from dataclasses import replace
 
-from pipeline._origins.origin import load_solver
 from pipeline._plan.identity import canonical
+from pipeline._plugins.origin import load_solver
 from pipeline._suite.contenders import Contender
 from pipeline._suite.load import Suite
 from pipeline._tune.space import Setting
-from solvers._parameters import resolve
 from solvers._problems import Problem
+from solvers._runs.parameters import resolve
 
 
 def unused_label(label: str, taken: set[str]) -> str:

@@ -3,10 +3,10 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from pipeline._origins.origin import load_solver
+from pipeline._plugins.origin import load_solver
 from pipeline._suite.contenders import Contender
 from pipeline._tune.space import Setting, Space
-from solvers._parameters import defaults
+from solvers._runs.parameters import defaults
 
 
 @dataclass

@@ -5,14 +5,14 @@ He et al. (2016) propose it as their next step and give no details, so the encod
 
 import numpy as np
 
+from solvers._common.numbers import Integers
 from solvers._kernels.signs import LIMIT, Vectors, assess_point, random_vectors, restart
 from solvers._kernels.variation import another
-from solvers._numbers import Integers
-from solvers._parameters import Count, PopulationSize
 from solvers._problems import DiscountedKnapsack
 from solvers._problems.dkp.layout import Conflict, Groups, sorted_groups
-from solvers._registry import built_in
-from solvers._search import Search
+from solvers._runs.parameters import Count, PopulationSize
+from solvers._runs.registry import built_in
+from solvers._runs.search import Search
 from solvers.kit import Tally, below, kernel, new_tally, slices, spent, step, uniform
 
 

@@ -6,11 +6,11 @@ capacity of 403 give 104 where the optimum is 412. `greedy` has that guarantee.
 
 import numpy as np
 
+from solvers._common.numbers import Integers
 from solvers._kernels.order import bundle_first_order
-from solvers._numbers import Integers
 from solvers._problems import DiscountedKnapsack
-from solvers._registry import built_in
-from solvers._search import Search
+from solvers._runs.registry import built_in
+from solvers._runs.search import Search
 from solvers.kit import Bits, kernel
 
 

@@ -13,16 +13,16 @@ from typing import Literal
 
 import numpy as np
 
-from solvers._errors import InputError
+from solvers._common.errors import InputError
+from solvers._common.numbers import Integers
 from solvers._kernels.swarm import Draws, Swarm, end_iteration, move, new_swarm, remember
-from solvers._numbers import Integers
-from solvers._parameters import Count, Iterations, NonNegative, Positive
 from solvers._problems import Knapsack, MultidimensionalKnapsack, Problem
 from solvers._problems.base import Layout
 from solvers._problems.kp01.layout import Items, sorted_items
 from solvers._problems.kp01.repair import add_then_drop, add_then_drop_at_random
-from solvers._registry import built_in
-from solvers._search import Search
+from solvers._runs.parameters import Count, Iterations, NonNegative, Positive
+from solvers._runs.registry import built_in
+from solvers._runs.search import Search
 from solvers.kit import Tally, count, kernel, lay_out, new_tally, repair, slices, spent, total
 
 _CITATION = "Nguyen, Wang, Truong (2016)"

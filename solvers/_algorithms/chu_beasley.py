@@ -10,13 +10,13 @@ from typing import Annotated, NamedTuple
 import numpy as np
 from annotated_types import Interval
 
-from solvers._numbers import Integers
-from solvers._parameters import Iterations, PopulationSize
+from solvers._common.numbers import Integers
 from solvers._problems import MultidimensionalKnapsack
 from solvers._problems.mkp.layout import Resources
 from solvers._problems.mkp.repair import fits, take
-from solvers._registry import built_in
-from solvers._search import UNLIMITED, Search
+from solvers._runs.parameters import Iterations, PopulationSize
+from solvers._runs.registry import built_in
+from solvers._runs.search import UNLIMITED, Search
 from solvers.kit import (
     Bits,
     Stream,

@@ -8,15 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solvers._common.numbers import Integers
 from solvers._kernels.arrays import Floats
 from solvers._kernels.variation import another, flip_one
-from solvers._numbers import Integers
-from solvers._parameters import Count, NonNegative, PopulationSize, Probability
 from solvers._problems import Knapsack
 from solvers._problems.kp01.layout import Items, sorted_items
 from solvers._problems.kp01.repair import add_then_drop_at_random
-from solvers._registry import built_in
-from solvers._search import Search
+from solvers._runs.parameters import Count, NonNegative, PopulationSize, Probability
+from solvers._runs.registry import built_in
+from solvers._runs.search import Search
 from solvers.kit import (
     Bits,
     Stream,

@@ -11,11 +11,11 @@ from numpy import float32
 
 from solvers._kernels.arrays import Floats
 from solvers._kernels.signs import LIMIT, Vectors, assess_point, random_vectors
-from solvers._parameters import Iterations, Positive, Probability
 from solvers._problems import DiscountedKnapsack
 from solvers._problems.dkp.layout import Conflict, Groups, sorted_groups
-from solvers._registry import built_in
-from solvers._search import Search
+from solvers._runs.parameters import Iterations, Positive, Probability
+from solvers._runs.registry import built_in
+from solvers._runs.search import Search
 from solvers.kit import Stream, Tally, below, copy, hashed_uniform, inline, kernel, new_tally, next_word, slices, spent
 
 

@@ -15,8 +15,8 @@ from solvers._kernels.arrays import Floats
 from solvers._kernels.expectation import Terms, load_by_score, score, score_terms
 from solvers._problems import Knapsack
 from solvers._problems.kp01.layout import Items, sorted_items
-from solvers._registry import built_in
-from solvers._search import Search
+from solvers._runs.registry import built_in
+from solvers._runs.search import Search
 from solvers.kit import in_problem_order, kernel
 
 

@@ -12,14 +12,14 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers._budget import format_bytes
-from solvers._errors import TooLargeError
+from solvers._common.errors import TooLargeError
+from solvers._common.numbers import Integers
 from solvers._kernels.sparse_table import MOST_SELECTIONS, solve_sparse
 from solvers._kernels.table import ROWS_HELD, OutOfTimeError, Row, Table, cell_type
-from solvers._numbers import Integers
 from solvers._problems import DiscountedKnapsack, Knapsack, Problem
-from solvers._registry import built_in
-from solvers._search import Search
+from solvers._runs.budget import format_bytes
+from solvers._runs.registry import built_in
+from solvers._runs.search import Search
 from solvers.kit import kernel
 
 _DEFAULT_MEMORY = 2**31

@@ -10,11 +10,11 @@ import numpy as np
 
 from solvers._kernels.operators import to_input_order, to_layout_order
 from solvers._kernels.population import Population, assess, random_population, survive, tournament
-from solvers._parameters import Count, Iterations, NonNegative, PopulationSize
 from solvers._problems import DiscountedKnapsack, Knapsack, MultidimensionalKnapsack, Problem
 from solvers._problems.base import Layout
-from solvers._registry import built_in
-from solvers._search import Search
+from solvers._runs.parameters import Count, Iterations, NonNegative, PopulationSize
+from solvers._runs.registry import built_in
+from solvers._runs.search import Search
 from solvers.kit import (
     Bits,
     Stream,

@@ -17,15 +17,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers._algorithms.greedy import greedy_bits
+from solvers._common.numbers import Integers, unscale
 from solvers._kernels.expectation import Terms, load_by_score, score, score_terms
 from solvers._kernels.heap import Heap, new_heap, pop, push
-from solvers._numbers import Integers, unscale
-from solvers._parameters import Probability
 from solvers._problems import Knapsack
 from solvers._problems.kp01.layout import Items, sorted_items
-from solvers._registry import built_in
-from solvers._search import Search
-from solvers._split import Split
+from solvers._runs.parameters import Probability
+from solvers._runs.registry import built_in
+from solvers._runs.search import Search
+from solvers._runs.split import Split
 from solvers.kit import Bits, add, fill, in_problem_order, inline, kernel, step, total
 
 _DYNAMIC = -1  # in place of a target

@@ -7,13 +7,13 @@ which gives at least half the optimum. With several capacities it goes by Chu an
 import numpy as np
 from numpy.typing import NDArray
 
+from solvers._common.numbers import Integers
 from solvers._kernels.hull import Steps, hull_steps
 from solvers._kernels.order import ratio_order
-from solvers._numbers import Integers
 from solvers._problems import DiscountedKnapsack, Knapsack, MultidimensionalKnapsack, Problem
 from solvers._problems.kp01.layout import Items, sorted_items
-from solvers._registry import built_in
-from solvers._search import Search
+from solvers._runs.registry import built_in
+from solvers._runs.search import Search
 from solvers.kit import Bits, add, in_problem_order, kernel
 
 

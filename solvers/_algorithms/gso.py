@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers._kernels.arrays import Floats
-from solvers._parameters import Count, Iterations, NonNegative, PopulationSize, Positive, Probability
 from solvers._problems import Knapsack
 from solvers._problems.kp01.layout import Items, sorted_items
-from solvers._registry import built_in
-from solvers._search import Search
+from solvers._runs.parameters import Count, Iterations, NonNegative, PopulationSize, Positive, Probability
+from solvers._runs.registry import built_in
+from solvers._runs.search import Search
 from solvers.kit import (
     Bits,
     Stream,

@@ -13,11 +13,11 @@ import numpy as np
 from annotated_types import Interval
 
 from solvers._kernels.population import Population, assess, random_population, rank
-from solvers._parameters import Count, PopulationSize, Probability
 from solvers._problems import Knapsack
 from solvers._problems.kp01.layout import Items, sorted_items
-from solvers._registry import built_in
-from solvers._search import Search
+from solvers._runs.parameters import Count, PopulationSize, Probability
+from solvers._runs.registry import built_in
+from solvers._runs.search import Search
 from solvers.kit import (
     Bits,
     Tally,

@@ -7,11 +7,11 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers import _clock
+from solvers._common import clock
 from solvers._problems import DiscountedKnapsack, Knapsack, MultidimensionalKnapsack, Problem
 from solvers._problems.base import Row
-from solvers._registry import built_in
-from solvers._search import Search
+from solvers._runs.registry import built_in
+from solvers._runs.search import Search
 
 _HIGHS_LIMIT = 10**15  # HiGHS rejects a coefficient of this size
 _COARSE_BITS = 40
@@ -20,7 +20,7 @@ _MOST_CUTS = 20
 
 def _load(module: str) -> Any:
     try:
-        with _clock.paused():
+        with clock.paused():
             return importlib.import_module(module)
     except ImportError as error:
         if "symbol" not in str(error).lower():

@@ -11,12 +11,12 @@ from fractions import Fraction
 import numpy as np
 
 from solvers._algorithms.dynamic import as_selection, over_profit
+from solvers._common.numbers import Integers
 from solvers._kernels.table import OutOfTimeError
-from solvers._numbers import Integers
-from solvers._parameters import Positive
 from solvers._problems import DiscountedKnapsack
-from solvers._registry import built_in
-from solvers._search import Search
+from solvers._runs.parameters import Positive
+from solvers._runs.registry import built_in
+from solvers._runs.search import Search
 
 
 def rounded_down(profits: Integers, scale: Fraction) -> Integers:

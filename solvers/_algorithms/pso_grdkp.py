@@ -9,11 +9,11 @@ The defaults are the pseudocode. `conflict = "selected"` is the prose of section
 import numpy as np
 
 from solvers._kernels.swarm import Swarm, end_iteration, move, new_swarm, remember
-from solvers._parameters import Count, Iterations, NonNegative, Positive
 from solvers._problems import DiscountedKnapsack
 from solvers._problems.dkp.layout import Conflict, Groups, sorted_groups
-from solvers._registry import built_in
-from solvers._search import Search
+from solvers._runs.parameters import Count, Iterations, NonNegative, Positive
+from solvers._runs.registry import built_in
+from solvers._runs.search import Search
 from solvers.kit import Bits, Tally, copy, count, kernel, new_tally, repair, slices, spent
 
 

@@ -13,14 +13,14 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from solvers._common.numbers import Integers
 from solvers._kernels.arrays import Floats
 from solvers._kernels.population import Population, assess, random_population, survive
-from solvers._numbers import Integers
-from solvers._parameters import Iterations, PopulationSize
 from solvers._problems import Knapsack, MultidimensionalKnapsack, Problem
 from solvers._problems.base import Layout
-from solvers._registry import built_in
-from solvers._search import Search
+from solvers._runs.parameters import Iterations, PopulationSize
+from solvers._runs.registry import built_in
+from solvers._runs.search import Search
 from solvers.kit import (
     Bits,
     Tally,

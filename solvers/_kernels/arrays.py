@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from solvers._common.numbers import Integers
 from solvers._kernels.compile import inline
-from solvers._numbers import Integers
 
 Bits = NDArray[np.uint8]  # one 0 or 1 a byte
 Floats = NDArray[np.floating[Any]]

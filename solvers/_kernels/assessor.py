@@ -8,11 +8,11 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers import _clock
+from solvers._common import clock
+from solvers._common.numbers import Integers
 from solvers._kernels.arrays import Bits
 from solvers._kernels.compile import inline, kernel
 from solvers._kernels.operators import profit_of, repair
-from solvers._numbers import Integers
 from solvers._problems.base import Layout
 
 Bools = NDArray[np.bool_]
@@ -78,7 +78,7 @@ class Assessor:
         fields: Any = self._layout
         key = function, type(fields), *((each.dtype, each.ndim) for each in map(np.asarray, fields))
         if key not in _entries:
-            with _clock.paused():
+            with clock.paused():
                 shared = map(numba.typeof, (self._layout, self._order, self._bits))
                 _entries[key] = function.compile((*shared, *selections))
         return _entries[key]

@@ -10,7 +10,7 @@ from numba.core import entrypoints, event
 from numba.core.registry import CPUDispatcher
 from numba.extending import register_jitable
 
-from solvers import _clock
+from solvers._common import clock
 from solvers._kernels.cache import cache_folder
 from solvers._kernels.kernel_files import KernelFiles
 from solvers._kernels.shortcuts import collecting_once, compiler_class
@@ -23,15 +23,15 @@ _jit: Any = partial(numba.njit, pipeline_class=compiler_class())
 
 class _StopClock(event.Listener):
     def on_start(self, _: event.Event) -> None:
-        _clock.pause()
+        clock.pause()
 
     def on_end(self, _: event.Event) -> None:
-        _clock.resume()
+        clock.resume()
 
 
 class _Announce(event.Listener):
     def on_start(self, _: event.Event) -> None:
-        _clock.announce("compile")
+        clock.announce("compile")
 
     def on_end(self, _: event.Event) -> None:
         pass
@@ -42,7 +42,7 @@ event.register("numba:compiler_lock", _StopClock())
 event.register("numba:compile", _Announce())
 
 # A first call does these 20 ms of imports before either event. `kernel` would hide them, but not for a plug-in's own.
-with _clock.paused():
+with clock.paused():
     entrypoints.init_all()
     numba.typeof(np.empty(0))
 
@@ -95,10 +95,10 @@ def kernel(function: Callable[..., Any]) -> Any:
     folder = cache_folder(function.__code__.co_filename)
     if folder and not function.__closure__:  # a closure's values are compiled in, and differ from call to call
         hooked._cache = KernelFiles(function, folder)
-    hooked._compile_for_args = _clock.paused()(hooked._compile_for_args)
+    hooked._compile_for_args = clock.paused()(hooked._compile_for_args)
     hooked.compile = collecting_once()(hooked.compile)
     # Numba calls this only for kinds of argument that are new to it, and takes a millisecond over one of our tuples.
-    hooked.typeof_pyval = _clock.paused()(hooked.typeof_pyval)
+    hooked.typeof_pyval = clock.paused()(hooked.typeof_pyval)
     return dispatcher
 
 

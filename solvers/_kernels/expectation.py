@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solvers._common.numbers import Integers
 from solvers._kernels.arrays import Bits, Floats
 from solvers._kernels.compile import inline, kernel
-from solvers._numbers import Integers
 from solvers._problems.kp01.layout import Items
 
 

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solvers._common.numbers import Integers
 from solvers._kernels.arrays import Floats
 from solvers._kernels.compile import inline
-from solvers._numbers import Integers
 
 
 class Heap(NamedTuple):

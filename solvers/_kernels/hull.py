@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solvers._common.numbers import Integers
 from solvers._kernels.compile import kernel
 from solvers._kernels.wide import product_less
-from solvers._numbers import Integers
 from solvers._problems import Problem
 
 

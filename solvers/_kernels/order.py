@@ -1,6 +1,6 @@
 import numpy as np
 
-from solvers._numbers import Integers
+from solvers._common.numbers import Integers
 
 BLOCK = 32  # items that a repair settles with one vectorised sum where it can
 

@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solvers._common.numbers import Integers
 from solvers._kernels.arrays import Bits, copy
 from solvers._kernels.compile import inline, kernel, step
 from solvers._kernels.operators import repair
 from solvers._kernels.random import Stream, below, new_stream, random_bits
 from solvers._kernels.tally import Tally, count, spent
-from solvers._numbers import Integers
 from solvers._problems.base import Layout
-from solvers._search import Search
+from solvers._runs.search import Search
 
 
 class Population(NamedTuple):

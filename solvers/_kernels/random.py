@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from solvers._kernels.arrays import Bits
 from solvers._kernels.compile import inline, step
-from solvers._search import Search
+from solvers._runs.search import Search
 
 Stream = NDArray[np.uint64]
 

@@ -5,14 +5,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy import float32
 
+from solvers._common.numbers import Integers
 from solvers._kernels.arrays import Bits, Floats
 from solvers._kernels.compile import kernel, step
 from solvers._kernels.operators import repair
 from solvers._kernels.random import Stream, hashed_uniform, new_stream, next_word
 from solvers._kernels.tally import Tally, count, spent
-from solvers._numbers import Integers
 from solvers._problems.dkp.layout import Groups
-from solvers._search import Search
+from solvers._runs.search import Search
 
 LIMIT = 5.0  # coordinates stay within ±LIMIT
 

@@ -5,7 +5,7 @@ It suits few items with large numbers, such as decimals, where nearly all of a f
 
 import numpy as np
 
-from solvers._numbers import Integers
+from solvers._common.numbers import Integers
 
 MOST_SELECTIONS = 2**21
 

@@ -5,11 +5,11 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy import float32, int32, uint32
 
+from solvers._common.numbers import Integers
 from solvers._kernels.arrays import Bits, Floats, copy
 from solvers._kernels.compile import inline, step
 from solvers._kernels.random import Stream, hashed, hashed_uniform, new_stream, next_word, random_bits, uniform
-from solvers._numbers import Integers
-from solvers._search import Search
+from solvers._runs.search import Search
 
 # Beyond this the sigmoid is nearer to 0 or 1 than a 24-bit random number can tell.
 _SATURATED = 17.0

@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from solvers._common.numbers import Integers
 from solvers._kernels.arrays import copy, fill
 from solvers._kernels.compile import kernel, step
-from solvers._numbers import Integers
-from solvers._search import Search
+from solvers._runs.search import Search
 
 Row = NDArray[np.signedinteger[Any]]
 

@@ -13,12 +13,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solvers._common.numbers import Integers
 from solvers._kernels.arrays import Bits, copy
 from solvers._kernels.compile import inline
 from solvers._kernels.operators import in_problem_order
-from solvers._numbers import Integers
 from solvers._problems.base import Layout
-from solvers._search import Search
+from solvers._runs.search import Search
 
 _EVALUATIONS, _LIMIT, _BEST, _LOGGED, _HANDED_OVER = range(5)
 _LOG_SIZE = 2**14

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Protocol, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers._numbers import Integers, Number, unscale
+from solvers._common.numbers import Integers, Number, unscale
 from solvers._problems.use import Use
 
 if TYPE_CHECKING:

@@ -8,12 +8,12 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers._errors import InputError
-from solvers._numbers import SUM_LIMIT, Integers, Scaled, exact, scale, scale_one
+from solvers._checks.selections import Selections
+from solvers._common.errors import InputError
+from solvers._common.numbers import SUM_LIMIT, Integers, Scaled, exact, scale, scale_one
 from solvers._problems.base import Problem, Row
 from solvers._problems.pairing import paired
 from solvers._problems.reduction import Reduction
-from solvers._selections import Selections
 
 # Profits, weights and the capacity; six items make two groups of the discounted problem.
 _DEGENERATE = {

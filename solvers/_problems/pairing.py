@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from solvers._errors import InputError
+from solvers._common.errors import InputError
 
 _PLAIN = {list, tuple, np.ndarray}
 

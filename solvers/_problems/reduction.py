@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers._numbers import Integers
+from solvers._common.numbers import Integers
 from solvers._problems.base import Problem
 
 

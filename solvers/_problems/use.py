@@ -1,7 +1,7 @@
 from decimal import Context, Decimal
 from typing import Literal, NamedTuple
 
-from solvers._numbers import Number
+from solvers._common.numbers import Number
 
 Sense = Literal["<=", ">=", "="]
 _EXACT = Context(prec=2000)

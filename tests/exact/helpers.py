@@ -4,9 +4,9 @@ from unittest.mock import patch
 import numpy as np
 
 from solvers import Knapsack
-from solvers._exact import attempt
-from solvers._registry import find
-from solvers._solve import Request
+from solvers._exact.core import attempt
+from solvers._runs.registry import find
+from solvers._runs.solve import Request
 
 HUGE = (3, 20, 1000, 10**10, 2**56)
 

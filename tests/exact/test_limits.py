@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from solvers import DiscountedKnapsack, Knapsack, KnapsackWithRules, solve
-from solvers._exact import core
-from solvers._exact.sidelines import Sidelines
+from solvers._exact.core import workspace as core
+from solvers._exact.hard.auxiliary_searches import Sidelines
 from tests.exact.helpers import as_a_run, nearly_a_subset_sum, optimum_by_halves, patched
 
 

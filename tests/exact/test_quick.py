@@ -9,9 +9,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pipeline._instances.generators import PISINGER_CLASSES, pisinger
-from solvers import DiscountedKnapsack, InputError, Knapsack, _quick, solve, solve_many
-from solvers._errors import InvalidSelectionError
-from solvers._exact.batch import CHOSEN, PROFIT
+from solvers import DiscountedKnapsack, InputError, Knapsack, solve, solve_many
+from solvers._common.errors import InvalidSelectionError
+from solvers._exact.small.batch import CHOSEN, PROFIT
+from solvers._runs import quick
 from tests.exact.helpers import HUGE, as_a_run, patched
 from tests.solvers.strategies import problems
 
@@ -82,6 +83,6 @@ def test_the_recheck_catches_a_wrong_answer(call, items, profit, fault):
         selected[: len(items)], book[0, CHOSEN], book[0, PROFIT] = items, len(items), profit
         return 1
 
-    recheck = _quick._kernels()[1]
-    with patched((_quick, "_kernels", lambda: (wrong, recheck))), pytest.raises(InvalidSelectionError, match=fault):
+    recheck = quick._kernels()[1]
+    with patched((quick, "_kernels", lambda: (wrong, recheck))), pytest.raises(InvalidSelectionError, match=fault):
         call(Knapsack([10, 7, 6], [5, 4, 3], 7))

@@ -8,12 +8,12 @@ from hypothesis import assume, given
 
 import pipeline
 from solvers import Knapsack, solve
-from solvers._budget import Budget
-from solvers._exact import sums, sweeps
-from solvers._exact.attempt import Attempt
-from solvers._exact.halves import Halves
-from solvers._exact.sidelines import Sidelines
-from solvers._search import Search
+from solvers._exact.core.attempt import Attempt
+from solvers._exact.hard import sums, sweeps
+from solvers._exact.hard.auxiliary_searches import Sidelines
+from solvers._exact.hard.halves import Halves
+from solvers._runs.budget import Budget
+from solvers._runs.search import Search
 from tests.exact.helpers import HUGE, clustered, nearly_a_subset_sum, optimum_by_halves, patched
 from tests.solvers.strategies import problems
 from tests.support import SHARED, needs_shared

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 
 from solvers import DiscountedKnapsack, Knapsack, KnapsackWithRules, MultidimensionalKnapsack, solve
-from solvers._exact import uncompiled
+from solvers._exact.small import uncompiled
 from tests.exact.helpers import HUGE, as_a_run, patched
 from tests.solvers.strategies import problems
 

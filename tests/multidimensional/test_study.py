@@ -9,7 +9,7 @@ from click.testing import CliRunner
 
 import pipeline
 from pipeline._cli.discover import fetch
-from pipeline._data import DATASETS
+from pipeline._common.datasets import DATASETS
 from pipeline._instances.downloads.catalogue import find_dataset
 from pipeline._report.comparison import Comparison
 from pipeline._report.data import Part, gather

@@ -8,7 +8,7 @@ import pytest
 
 import pipeline
 from pipeline._instances.generators import pisinger
-from pipeline._origins.origin import from_file, load_solver
+from pipeline._plugins.origin import from_file, load_solver
 from solvers import solve
 from tests.support import ROOT, solutions
 

@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 
 import pipeline
-from pipeline._origins.origin import from_function, load_solver
+from pipeline._plugins.origin import from_function, load_solver
 from solvers import InputError, Knapsack, solve, solver
-from solvers._registry import find
+from solvers._runs.registry import find
 
 pytestmark = pytest.mark.usefixtures("without_plots")
 

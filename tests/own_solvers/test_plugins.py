@@ -5,7 +5,7 @@ import shutil
 import pytest
 
 import pipeline
-from pipeline._origins.syntax import code_digest
+from pipeline._plugins.syntax import code_digest
 from solvers import InputError
 from tests.support import ROOT, solutions
 

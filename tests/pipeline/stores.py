@@ -2,7 +2,7 @@
 
 import pyarrow as pa
 
-from pipeline._run import rounds
+from pipeline._api.run import rounds
 from pipeline._store.folder import Folder
 from pipeline._store.schema import JOURNAL
 from pipeline._store.stored import Stored

@@ -9,7 +9,7 @@ import sys
 
 import pytest
 
-from pipeline._errors import StoreError
+from pipeline._common.errors import StoreError
 from pipeline._store.folder import Folder
 from tests.pipeline.slow_solver import with_slow_suite
 from tests.support import needs_namespaces, solutions, wait_until

@@ -7,16 +7,16 @@ from itertools import count
 import numpy as np
 import pytest
 
-from pipeline._errors import ClusterError
-from pipeline._execute import driver
+from pipeline._common.errors import ClusterError
+from pipeline._common.faults import FAULT
+from pipeline._common.records import Failure
 from pipeline._execute.jobs import Reply
 from pipeline._execute.pool import Arrival, Response
-from pipeline._execute.worker import delivery_of
-from pipeline._faults import FAULT
+from pipeline._execute.sandbox.worker import delivery_of
+from pipeline._execute.scheduler import driver
 from pipeline._plan.plan import make_plan
-from pipeline._records import Failure
 from pipeline._suite.load import load_suite
-from solvers._ledger import Outcome
+from solvers._runs.ledger import Outcome
 
 SOLVED = Outcome(np.empty(0, np.int64), 0, None, 1, 0.1, 0.1, "finished", [], {})
 

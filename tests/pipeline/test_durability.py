@@ -11,7 +11,7 @@ import pyarrow.parquet as pq
 import pytest
 
 import pipeline
-from pipeline._platform import is_alive
+from pipeline._common.platform import is_alive
 from pipeline._store.checkpoint import Checkpoint
 from pipeline._store.folder import Folder
 from pipeline._store.journal import Journal

@@ -9,8 +9,8 @@ import time
 
 import pytest
 
-from pipeline._errors import StoreError
-from pipeline._platform import process_space
+from pipeline._common.errors import StoreError
+from pipeline._common.platform import process_space
 from pipeline._store import lease, lock
 from pipeline._store.folder import Folder
 from pipeline._store.lock import has_driver, locked

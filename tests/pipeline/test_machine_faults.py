@@ -7,15 +7,15 @@ import psutil
 import pytest
 
 import pipeline
-from pipeline._execute import memory
+from pipeline._common.faults import FAULT
 from pipeline._execute.jobs import Job
-from pipeline._execute.sandbox import Sandbox
-from pipeline._faults import FAULT
-from pipeline._origins.origin import Origin
+from pipeline._execute.sandbox import memory
+from pipeline._execute.sandbox.sandbox import Sandbox
 from pipeline._plan.runs import Recipe, Run
+from pipeline._plugins.origin import Origin
 from pipeline._store.stored import Stored
 from solvers import Knapsack
-from solvers._budget import Budget
+from solvers._runs.budget import Budget
 from tests.support import needs_namespaces
 
 pytestmark = pytest.mark.usefixtures("without_plots")

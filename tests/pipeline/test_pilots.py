@@ -8,13 +8,13 @@ import numpy as np
 import pyarrow as pa
 import pytest
 
-from pipeline._execute import progress
 from pipeline._execute.jobs import Job
-from pipeline._execute.pilots import pilots
-from pipeline._execute.sandbox import Sandbox
+from pipeline._execute.sandbox.sandbox import Sandbox
+from pipeline._execute.scheduler import progress
+from pipeline._execute.scheduler.pilots import pilots
 from pipeline._plan.plan import make_plan
 from pipeline._suite.load import load_suite
-from solvers._ledger import Outcome
+from solvers._runs.ledger import Outcome
 from tests.pipeline.test_driver import Scripted, drive
 
 
@@ -72,11 +72,12 @@ def test_the_time_left_is_not_guessed_from_the_pilots(monkeypatch, capsys):
 
 SLEEPER = """
 import contextlib, time
-from solvers import Knapsack, _clock, solver
+from solvers import Knapsack, solver
+from solvers._common import clock
 
 @solver("sleeper", problem=Knapsack)
 def sleeper(problem, search, *, compiling: bool = False):
-    with _clock.paused() if compiling else contextlib.nullcontext():
+    with clock.paused() if compiling else contextlib.nullcontext():
         time.sleep(3)
     search.evaluate([False] * problem.size)
 """

@@ -6,7 +6,7 @@ import sys
 import psutil
 import pytest
 
-from pipeline._platform import is_alive
+from pipeline._common.platform import is_alive
 from tests.support import solutions, wait_until
 
 NOT_LINUX = """
@@ -130,7 +130,7 @@ def test_a_hung_solver_does_not_outlive_ctrl_c_without_linux(mac):
 
 def test_a_hung_child_dies_with_a_killed_parent_without_linux(mac):
     child = (
-        "import ctypes, os; from pipeline._platform import die_with_parent; die_with_parent(); "
+        "import ctypes, os; from pipeline._common.platform import die_with_parent; die_with_parent(); "
         "print(os.getpid(), flush=True); ctypes.PyDLL(None).sleep(600)"
     )
     script = f"import subprocess, sys; subprocess.run([sys.executable, '-c', {child!r}], process_group=0)"

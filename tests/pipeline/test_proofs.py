@@ -8,15 +8,16 @@ import numpy as np
 import pytest
 
 import pipeline
+from pipeline._common.records import Part
 from pipeline._execute.jobs import Job, Reply
-from pipeline._execute.splits import Splits
-from pipeline._records import Part
+from pipeline._execute.scheduler.splits import Splits
 from pipeline._store.checkpoint import Checkpoint
 from pipeline._store.folder import Folder
 from pipeline._store.journal import Journal
-from solvers import Proof, _clock
-from solvers._budget import Budget
-from solvers._proof import PREPARATION, Stretch, do_stretch
+from solvers import Proof
+from solvers._common import clock
+from solvers._runs.budget import Budget
+from solvers._runs.proof import PREPARATION, Stretch, do_stretch
 from tests.support import wait_until
 
 UNITS = 300
@@ -34,7 +35,7 @@ class Simulation:
         self.run = SimpleNamespace(id="run", recipe=SimpleNamespace(budget=Budget(seconds=seconds)))
         self.proof = Proof(self.explore, lambda stop: 50 if stop < UNITS else 0, "key")
         self.progress = {}
-        monkeypatch.setattr(_clock, "now", lambda: self.now)
+        monkeypatch.setattr(clock, "now", lambda: self.now)
 
     def explore(self, unit, floor):
         for _ in range(self.lengths[unit]):

@@ -4,7 +4,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from pipeline._platform import is_alive
+from pipeline._common.platform import is_alive
 from pipeline._store.stored import Stored
 from tests.pipeline.slow_solver import has_stored_a_slow_run, with_slow_suite
 from tests.support import wait_until
@@ -17,7 +17,7 @@ PARTS = {
     "agent": lambda words: (
         words[0] == "ray::DashboardAgent" or any(w.endswith("dashboard/agent.py") for w in words[:3])
     ),
-    "relay": lambda words: "pipeline._execute.relay:serve" in words,
+    "relay": lambda words: "pipeline._execute.ray.relay:serve" in words,
 }
 
 

@@ -5,7 +5,7 @@ from importlib import metadata
 import pytest
 
 from cluster.rehearsal import Rehearsal
-from pipeline._execute import overrides
+from pipeline._execute.ray import overrides
 from tests.pipeline.rays import OLDEST_RAY, needs_oldest_ray
 from tests.pipeline.test_network import SUITE
 from tests.support import PIPES, ROOT, finish, needs_namespaces

@@ -8,14 +8,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pipeline._claims import claims_of
-from pipeline._records import Failure
+from pipeline._common.claims import claims_of
+from pipeline._common.records import Failure
 from pipeline._store.recheck import in_units
 from pipeline._store.rows import journal_rows, stamped
 from solvers import Knapsack
-from solvers._check import find_fault
-from solvers._ledger import Outcome
+from solvers._checks.recheck import find_fault
 from solvers._problems import PROBLEMS
+from solvers._runs.ledger import Outcome
 
 SMALL = Knapsack([1.5, 2.5, 4], [0.25, 1, 2], 2.25)
 

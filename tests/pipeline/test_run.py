@@ -78,8 +78,8 @@ def own_connection(new_folder):
     """A program that has itself connected to a Ray of one worker runs the suite, and checks that it still is."""
     folder = new_folder("own")
     script = f"""
-    from pipeline._execute.connect import connected
-    from pipeline._run import rounds, load_suite, Folder
+    from pipeline._execute.ray.connect import connected
+    from pipeline._api.run import rounds, load_suite, Folder
 
     with connected("local", 1):
         with rounds(Folder("out")) as run_round:

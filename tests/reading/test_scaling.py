@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from solvers import InputError, Knapsack
-from solvers._digits import from_texts
-from solvers._numbers import Scaled, scale, scale_digits
+from solvers._common.digits import from_texts
+from solvers._common.numbers import Scaled, scale, scale_digits
 
 ROUNDING = st.sampled_from([ROUND_CEILING, ROUND_HALF_EVEN])
 SHORT = st.builds(lambda digits, places: digits / 10**places, st.integers(0, 10**7), st.integers(0, 9))

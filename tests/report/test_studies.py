@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import pipeline
-from pipeline._data import DATASETS
+from pipeline._common.datasets import DATASETS
 from pipeline._plan.plan import make_plan
 from pipeline._report.comparison import Comparison
 from pipeline._report.data import gather

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from solvers import KnapsackWithRules, solve
-from solvers._exact import core
-from solvers._exact_rules import highs, optimise, solver
-from solvers._exact_rules.highs import Claim
+from solvers._exact.core import workspace as core
+from solvers._exact.rules import highs, optimise, solver
+from solvers._exact.rules.highs import Claim
 from solvers._problems.rules.bundles import Bundles
 from tests.rules.cases import random_case
 

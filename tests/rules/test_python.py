@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from solvers import InfeasibleError, InputError, KnapsackWithRules, solve, solver
-from solvers._errors import InvalidSelectionError
+from solvers._common.errors import InvalidSelectionError
 
 RECORDS = {
     "lamp": {"value": 30, "kg": 0.4, "stock": 3, "aisle": "home", "keep": False},

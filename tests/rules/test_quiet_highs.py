@@ -13,7 +13,7 @@ def best(seed):
     return solution.profit
 """
 OVERLAPPING = """
-from solvers._exact_rules.silence import silenced
+from solvers._exact.rules.silence import silenced
 
 first, second = silenced(), silenced()
 first.__enter__()

@@ -5,7 +5,7 @@ import pyarrow.parquet as pq
 import pytest
 
 import pipeline
-from pipeline._replay import COMPARED, replay
+from pipeline._api.replay import COMPARED, replay
 from pipeline._store.audit import Audit
 from pipeline._store.instances import stored_problems
 from pipeline._store.stored import Stored

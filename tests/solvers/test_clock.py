@@ -5,16 +5,17 @@ import pytest
 # Prints each module that is imported while a run's clock is going.
 SCRIPT = """
 import sys
-from solvers import Knapsack, _clock, solve, solver
+from solvers import Knapsack, solve, solver
+from solvers._common import clock
 
 @solver("plain", problem=Knapsack)
 def plain(problem, search):
     search.evaluate(search.repair(search.rng.random(problem.size) < 0.5))
 
 def report(event, arguments):
-    frame = event == "import" and not _clock._depth and sys._getframe()
+    frame = event == "import" and not clock._depth and sys._getframe()
     while frame and (frame := frame.f_back):
-        if frame.f_globals["__name__"] == "solvers._run":
+        if frame.f_globals["__name__"] == "solvers._runs.run":
             print(arguments[0])
 
 sys.addaudithook(report)

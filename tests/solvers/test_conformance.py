@@ -5,7 +5,7 @@ import sys
 import pytest
 
 from solvers import DiscountedKnapsack, InputError, Knapsack, check_solver, solve, solver
-from solvers._registry import BUILT_IN, find
+from solvers._runs.registry import BUILT_IN, find
 from tests.solvers.strategies import steps, uncorrelated
 
 STOCHASTIC = [

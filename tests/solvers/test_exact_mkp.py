@@ -11,9 +11,9 @@ from scipy.optimize import LinearConstraint, milp
 
 import pipeline
 from solvers import Knapsack, MultidimensionalKnapsack, solve
-from solvers._exact_mkp import engines, race, rounds, solver
-from solvers._exact_mkp.basis import new_lp
-from solvers._exact_mkp.pieces import Pieces
+from solvers._exact.multidimensional import engines, race, rounds, solver
+from solvers._exact.multidimensional.basis import new_lp
+from solvers._exact.multidimensional.pieces import Pieces
 from tests.support import SHARED, needs_shared, published
 
 
@@ -178,5 +178,5 @@ def test_it_proves_the_published_optima_of_mknapcb1():
 def test_a_0_1_solve_does_not_load_it():
     code = "import solvers, sys; solvers.solve(solvers.Knapsack([3, 4], [2, 3], 4)); print(*sys.modules)"
     modules = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
-    assert "solvers._exact.solver" in modules
-    assert "_exact_mkp" not in modules
+    assert "solvers._exact.choose" in modules
+    assert "_exact.multidimensional" not in modules

@@ -1,18 +1,20 @@
 """The cache of compiled kernels is a convenience: nothing that happens to it changes an answer."""
 
+import shutil
 import sys
 
 import numpy as np
 import pytest
 
 from solvers import Knapsack, kit
-from tests.support import needs_namespaces
+from tests.support import ROOT, needs_namespaces
 
 SCRIPT = """
-from solvers import Knapsack, _clock, solve
+from solvers import Knapsack, solve
+from solvers._common import clock
 
 events = []
-_clock.observers.append(events.append)
+clock.observers.append(events.append)
 print(solve(Knapsack([3, 4, 5], [1, 2, 3], 4), "greedy").profit, "compiled" if "compile" in events else "loaded")
 """
 
@@ -32,6 +34,29 @@ def test_a_kernel_is_compiled_once_and_again_only_if_its_file_is_damaged(folder,
     for file in (folder / "cache").rglob("*.kernel"):
         file.write_bytes(file.read_bytes()[:-100])
     assert answer(folder / "cache") == ["7", "compiled"]
+
+
+@pytest.mark.parametrize(
+    "statement",
+    [
+        "from solvers.a.b.c.middle import doubled",
+        "from solvers.a.b.c.middle import (\n    doubled as doubled,\n)",
+        "from .b.c import middle\ndoubled = middle.doubled",
+    ],
+)
+def test_editing_a_kernel_at_any_depth_invalidates_the_code_that_depends_on_it(folder, statement):
+    shutil.copytree(ROOT / "solvers", folder / "solvers")
+    (folder / "solvers/a/b/c/d").mkdir(parents=True)
+    head = "from solvers._kernels.compile import kernel, step\n"
+    folder.write("solvers/a/outer.py", f"{head}{statement}\n@kernel\ndef answer(x):\n    return doubled(x)")
+    middle = "from solvers.a.b.c.d.inner import plus\n@step\ndef doubled(x):\n    return 2 * plus(x)"
+    folder.write("solvers/a/b/c/middle.py", head + middle)
+    script = folder.write("ask.py", "from solvers.a.outer import answer\nprint(answer(1))")
+    for addend, expected in ((1, "4"), (20, "42")):
+        folder.write("solvers/a/b/c/d/inner.py", f"{head}@step\ndef plus(x):\n    return x + {addend}")
+        printed = folder.run(script, program=sys.executable, env={"NUMBA_CACHE_DIR": str(folder / "cache")}).stdout
+        assert printed.strip() == expected
+        assert list((folder / "cache").rglob("*.kernel"))
 
 
 def test_a_cache_that_cannot_be_made_means_compiling_in_memory(folder, answer):

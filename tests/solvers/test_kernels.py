@@ -10,7 +10,6 @@ from hypothesis import strategies as st
 
 from solvers import DiscountedKnapsack, Knapsack, Search
 from solvers._algorithms import ga, vrea
-from solvers._budget import Budget
 from solvers._kernels import swarm, variation
 from solvers._kernels.assessor import Assessor
 from solvers._kernels.operators import in_problem_order
@@ -19,6 +18,7 @@ from solvers._kernels.population import Population
 from solvers._problems.dkp.layout import sorted_groups
 from solvers._problems.kp01 import repair as repair_items
 from solvers._problems.kp01.layout import sorted_items
+from solvers._runs.budget import Budget
 from tests.solvers.strategies import problems
 
 

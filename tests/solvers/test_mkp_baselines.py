@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from solvers import MultidimensionalKnapsack, Search, solve
-from solvers._budget import Budget
 from solvers._problems.mkp.relaxation import lp_bound
+from solvers._runs.budget import Budget
 
 
 def random_problem(seed, size, constraints=3, largest=100):

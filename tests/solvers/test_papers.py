@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import pipeline
-from pipeline._data import DATASETS
+from pipeline._common.datasets import DATASETS
 from solvers import DiscountedKnapsack, Knapsack, solve
 from solvers._problems.one_capacity import dispersion
 from tests.solvers.strategies import problems

@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from solvers import DiscountedKnapsack, InputError, Knapsack, MultidimensionalKnapsack, Search, Split, solve, solver
-from solvers._budget import Budget
-from solvers._errors import InvalidSelectionError
+from solvers._common.errors import InvalidSelectionError
+from solvers._runs.budget import Budget
 from tests.solvers.strategies import steps, uncorrelated
 
 KINDS = [Knapsack, DiscountedKnapsack, MultidimensionalKnapsack]

@@ -10,9 +10,9 @@ from urllib.parse import quote
 
 import platformdirs
 
-from pipeline._data import DATASETS
+from pipeline._common.datasets import DATASETS
 from solvers import InputError
-from solvers._errors import unknown
+from solvers._common.errors import unknown
 
 BUILT_IN = {"papers": "instances", "papers-extra": "extra"}  # and their folders
 

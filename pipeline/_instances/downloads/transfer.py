@@ -9,7 +9,7 @@ import requests
 from urllib3.exceptions import InvalidHeader, MaxRetryError
 from urllib3.util import Retry
 
-from pipeline._text import say
+from pipeline._common.text import say
 from solvers import InputError
 
 _PAUSES = (1, 2, 4, 8, 16, 32)  # seconds, before each new attempt

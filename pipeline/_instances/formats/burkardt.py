@@ -9,7 +9,7 @@ from pipeline._instances.options import ReadOptions
 from pipeline._instances.reading import CapacitySource, Reading
 from pipeline._instances.text import decode, read_bytes
 from solvers import InputError, Knapsack
-from solvers._numbers import Number
+from solvers._common.numbers import Number
 
 BURKARDT = re.compile(r"(.+)_([cwps])\.txt")
 

@@ -11,7 +11,7 @@ from pipeline._instances.instance import Instance
 from pipeline._instances.options import ReadOptions
 from pipeline._instances.reading import CapacitySource, Reading
 from solvers import DiscountedKnapsack, InputError, Knapsack
-from solvers._numbers import Number
+from solvers._common.numbers import Number
 
 PISINGER = re.compile(r'(?m)^[ \t"]*n[ \t,;"]+\d+[\s,;"]+c[ \t,;"]+\d')
 HE = re.compile(r"d\s*=\s*3\s*\*\s*(\d+)\s*,\s*the cubage of knapsack is\s*(\d+)")

@@ -7,7 +7,7 @@ from pipeline._instances.marks import choose_mark
 from pipeline._instances.numerals import numeral
 from pipeline._instances.options import ReadOptions
 from solvers import InputError
-from solvers._numbers import Number
+from solvers._common.numbers import Number
 
 _SEPARATORS = re.compile(r'[\s;"]+')
 _SEPARATORS_AND_COMMA = re.compile(r'[\s;",]+')

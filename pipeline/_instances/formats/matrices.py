@@ -8,7 +8,7 @@ from pipeline._instances.formats.lines import Line, numbers
 from pipeline._instances.options import ReadOptions
 from pipeline._instances.reading import CapacitySource, Reading
 from solvers import InputError, MultidimensionalKnapsack
-from solvers._numbers import Number
+from solvers._common.numbers import Number
 
 PROFITS, WEIGHTS, CAPACITIES, OPTIMUM = "profits", "weights", "capacities", "optimum"
 

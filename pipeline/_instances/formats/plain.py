@@ -26,7 +26,7 @@ from pipeline._instances.tables.items import read_table
 from pipeline._instances.tables.roles import OTHER, find_roles, names_both
 from pipeline._instances.tables.titles import HEADERS, keyword
 from solvers import InputError, Knapsack
-from solvers._numbers import Number
+from solvers._common.numbers import Number
 
 _STARTS_WITH_NUMBERS = re.compile(r'(?:\s*#.*\n)*\s*"?\d[\d.]*"?(?:[ \t;]+"?[\d.,+]+"?)*[ \t;]*(?:#.*)?(?:\n|$)')
 _STARTS_WITH_COMMAS = re.compile(r"\s*\d+(?: *, *[\d.]+)?[ ,]*\n.*,")

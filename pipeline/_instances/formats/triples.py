@@ -10,7 +10,7 @@ from pipeline._instances.options import ReadOptions, how_to_set
 from pipeline._instances.reading import CapacitySource, Reading
 from pipeline._instances.text import decode, read_bytes
 from solvers import DiscountedKnapsack, InputError, Knapsack
-from solvers._numbers import Number
+from solvers._common.numbers import Number
 
 SAY_THE_ORDER = f"say what the columns are, as in {how_to_set('order', 'id,profit,weight')}"
 

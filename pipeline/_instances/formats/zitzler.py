@@ -10,7 +10,7 @@ from pipeline._instances.instance import Instance
 from pipeline._instances.options import ReadOptions
 from pipeline._instances.reading import CapacitySource, Ignored, Reading
 from solvers import Knapsack, MultidimensionalKnapsack
-from solvers._numbers import Number
+from solvers._common.numbers import Number
 
 ZITZLER = re.compile(r"knapsack problem specification\s*\(\s*(\d+) knapsacks?,\s*(\d+) items")
 _FORMAT = "Zitzler-Thiele"

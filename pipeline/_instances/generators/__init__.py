@@ -10,8 +10,8 @@ from pipeline._instances.generators.multidimensional import chu_beasley
 from pipeline._instances.generators.uniform import bpsog, zitzler_thiele
 from pipeline._instances.instance import Instance
 from solvers import InputError
-from solvers._errors import unknown
-from solvers._parameters import resolve
+from solvers._common.errors import unknown
+from solvers._runs.parameters import resolve
 
 __all__ = ["GENERATORS", "PISINGER_CLASSES", "dkp", "generate", "pisinger"]
 

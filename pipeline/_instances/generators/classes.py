@@ -11,9 +11,9 @@ from pipeline._instances.generators.parameters import Share, Size
 from pipeline._instances.generators.rand48 import Rand48
 from pipeline._instances.instance import Instance
 from solvers import InputError, Knapsack
-from solvers._errors import unknown
-from solvers._numbers import Integers
-from solvers._parameters import Count
+from solvers._common.errors import unknown
+from solvers._common.numbers import Integers
+from solvers._runs.parameters import Count
 
 PISINGER_CLASSES = {
     1: "uncorrelated",

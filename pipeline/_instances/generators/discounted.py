@@ -9,7 +9,7 @@ from pipeline._instances.generators.parameters import Share
 from pipeline._instances.generators.rand48 import Rand48
 from pipeline._instances.instance import Instance
 from solvers import DiscountedKnapsack
-from solvers._numbers import Integers
+from solvers._common.numbers import Integers
 
 
 def _rising_pair(random: Rand48, low: int, high: int, count: int) -> Integers:

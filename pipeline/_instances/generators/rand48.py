@@ -4,7 +4,7 @@ import hashlib
 
 import numpy as np
 
-from solvers._numbers import Integers
+from solvers._common.numbers import Integers
 
 _MULTIPLIER = 0x5DEECE66D
 _INCREMENT = 0xB

@@ -11,7 +11,7 @@ from pipeline._instances.tables.grids import UNCALCULATED, cell_at
 from pipeline._instances.tables.titles import ITEM_COUNTS, limit_in, word_set
 from pipeline._instances.tables.unused import MUST_WORDS, NEVER_WORDS, ROWS_LOOKED_AT
 from solvers import InputError
-from solvers._numbers import Integers, Number
+from solvers._common.numbers import Integers, Number
 from solvers._problems.rules.cells import is_endless, label_of, truth_of
 from solvers._problems.rules.wording import COUNT, Rules, folded, parse_rules
 

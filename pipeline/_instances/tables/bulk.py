@@ -22,7 +22,7 @@ from pipeline._instances.tables.shapes import Shapes
 from pipeline._instances.tables.summaries import SUMMARY_WORDS
 from pipeline._instances.tables.titles import LIMIT_WORDS
 from pipeline._instances.tables.totals import TOTAL_WORDS
-from solvers._digits import Digits, from_texts
+from solvers._common.digits import Digits, from_texts
 
 _LABELS = rf"(?i)(?:^|[^a-z0-9])(?:{TOTAL_WORDS}|{SUMMARY_WORDS}|all|overall|average|mean)(?:$|[^a-z0-9])"
 _LIMITS = rf"(?i){'|'.join(sorted(LIMIT_WORDS))}"

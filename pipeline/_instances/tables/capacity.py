@@ -15,7 +15,7 @@ from pipeline._instances.tables.statements import Statement, is_beside
 from pipeline._instances.tables.titles import CAPACITY_WORDS, HEADERS, is_about, is_money, keyword, limit_in
 from pipeline._instances.tables.units import currency_unit, stated_unit, unit_in
 from solvers import InputError
-from solvers._numbers import Integers, Number
+from solvers._common.numbers import Integers, Number
 
 _MOST_COMPARED = 12  # ways of writing the capacity in one column
 

@@ -6,7 +6,7 @@ from pipeline._instances.options import ReadOptions, how_to_set
 from pipeline._instances.tables.columns import Columns
 from pipeline._instances.tables.titles import keyword
 from pipeline._instances.tables.units import unit_in
-from solvers._numbers import unscale
+from solvers._common.numbers import unscale
 from solvers._problems import Problem
 from solvers._problems.rules.wording import Rule
 

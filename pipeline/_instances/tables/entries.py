@@ -8,7 +8,7 @@ from pipeline._instances.options import ReadOptions, how_to_set
 from pipeline._instances.tables.columns import Columns
 from pipeline._instances.tables.grids import Grid, cell_at, is_blank
 from solvers import InputError
-from solvers._numbers import Number
+from solvers._common.numbers import Number
 
 
 class Entry(NamedTuple):

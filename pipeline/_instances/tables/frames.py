@@ -61,7 +61,7 @@ def from_frame(frame: Any, kind: str = "DataFrame") -> Grid:
 def from_parquet(data: bytes) -> Grid:
     import pyarrow as pa
 
-    from pipeline._parquet import open_parquet
+    from pipeline._common.parquet import open_parquet
 
     try:
         file = open_parquet(data)

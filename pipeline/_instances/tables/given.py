@@ -7,7 +7,7 @@ from pipeline._instances.rules import given_rules
 from pipeline._instances.tables.entries import Amounts
 from pipeline._instances.tables.statements import Statement
 from pipeline._instances.tables.unused import unused_columns, unused_fields
-from solvers._numbers import Integers
+from solvers._common.numbers import Integers
 from solvers._problems.rules.wording import COUNT, Rules, folded
 
 

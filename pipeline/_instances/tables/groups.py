@@ -8,7 +8,7 @@ import numpy as np
 from pipeline._instances.options import how_to_set
 from pipeline._instances.tables.grids import Grid, is_blank
 from solvers import InputError
-from solvers._numbers import Integers
+from solvers._common.numbers import Integers
 
 
 def by_group(grid: Grid, column: int, title: str, places: Integers) -> Integers:

@@ -15,7 +15,7 @@ from pipeline._instances.tables.titles import ITEM_COUNTS, is_about, is_money
 from pipeline._instances.tables.units import stated_unit, unit_in
 from pipeline._instances.tables.unused import ROWS_LOOKED_AT, rule_in
 from solvers import InputError
-from solvers._numbers import Integers, exact
+from solvers._common.numbers import Integers, exact
 from solvers._problems.rules.wording import Rule, Rules
 from solvers._problems.use import Sense
 

@@ -8,7 +8,7 @@ from pipeline._instances.rules import simplest_problem
 from pipeline._instances.tables.entries import Amounts
 from pipeline._instances.tables.rule_columns import RuleColumns
 from solvers import DiscountedKnapsack, Knapsack
-from solvers._numbers import Integers
+from solvers._common.numbers import Integers
 from solvers._problems import Problem
 from solvers._problems.rules.assembly import Table
 from solvers._problems.rules.cells import label_of

@@ -13,7 +13,7 @@ from pipeline._instances.tables.entries import Amounts, currency_of
 from pipeline._instances.tables.faults import in_rows
 from pipeline._instances.tables.grids import NEVER_CALCULATED, UNCALCULATED, is_blank
 from solvers import InputError
-from solvers._numbers import Integers
+from solvers._common.numbers import Integers
 from solvers._problems.rules.cells import is_endless, label_of, truth_of
 from solvers._problems.rules.wording import Rules
 

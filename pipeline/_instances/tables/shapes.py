@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from pipeline._instances.numerals import numeral
 from pipeline._instances.tables.columnar import as_numpy, strings
-from solvers._digits import MOST_DIGITS, Digits
+from solvers._common.digits import MOST_DIGITS, Digits
 
 _ZERO, _NINE = b"09"
 _NOT_DIGITS = bytes(code for code in range(256) if not _ZERO <= code <= _NINE)

@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from pipeline._instances.tables.entries import Entry
-from solvers._numbers import Number
+from solvers._common.numbers import Number
 
 _SURE = (
     r"selected|selection|chosen|picked|optimal|optimum|objective|sumproduct|remaining|left ?over|slack|unspent"

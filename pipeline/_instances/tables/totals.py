@@ -9,7 +9,7 @@ from pipeline._instances.options import how_to_set
 from pipeline._instances.tables.entries import Entry
 from pipeline._instances.tables.summaries import Summaries
 from solvers import InputError
-from solvers._numbers import Number
+from solvers._common.numbers import Number
 
 TOTAL_WORDS = (
     r"(?:grand |sub-? ?|sous-)?(?:total[es]?|totaal|totalt|sum|summe|summa|somme|suma|soma)"

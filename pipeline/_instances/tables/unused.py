@@ -10,7 +10,7 @@ from pipeline._instances.tables.grids import UNCALCULATED, Grid, cell_at, filled
 from pipeline._instances.tables.statements import is_beside
 from pipeline._instances.tables.titles import MONEY, limit_in, word_set
 from pipeline._instances.tables.units import unit_in
-from solvers._numbers import Integers
+from solvers._common.numbers import Integers
 
 ROWS_LOOKED_AT = 200
 

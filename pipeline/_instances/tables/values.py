@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from pipeline._instances.tables.entries import Amounts, Entry
-from solvers._digits import MOST_DIGITS, Digits
-from solvers._numbers import Integers, scale_digits
+from solvers._common.digits import MOST_DIGITS, Digits
+from solvers._common.numbers import Integers, scale_digits
 
 if TYPE_CHECKING:
     from pipeline._instances.tables.bulk import Bulk

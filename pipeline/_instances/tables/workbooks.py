@@ -16,8 +16,8 @@ from pipeline._instances.tables.grids import UNCALCULATED, Grid
 from pipeline._instances.tables.sheet_marks import SheetMarks, sheet_marks
 from pipeline._instances.tables.statements import pairs_in
 from solvers import InputError
-from solvers._budget import format_bytes
-from solvers._errors import unknown
+from solvers._common.errors import unknown
+from solvers._runs.budget import format_bytes
 
 _MOST_UNPACKED_BYTES = 2**30
 _LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]')  # the parts of a number format that are only shown

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers import _clock
+from solvers._common import clock
 from solvers._problems.base import Layout
 from solvers._problems.one_capacity import OneCapacity
 
@@ -25,4 +25,4 @@ class DiscountedKnapsack(OneCapacity):
         return super().violation(bits)
 
     def lay_out(self) -> Layout:
-        return _clock.imported("solvers._problems.dkp.layout").sorted_groups(self)
+        return clock.imported("solvers._problems.dkp.layout").sorted_groups(self)

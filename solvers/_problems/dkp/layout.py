@@ -5,9 +5,9 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from solvers._common.numbers import Integers
 from solvers._kernels.arrays import Bits
 from solvers._kernels.order import block_minimum, bundle_first_order, suffix_minimum
-from solvers._numbers import Integers
 from solvers._problems.base import Problem
 
 NONE = 3  # a group's choice when it takes no item

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from solvers import _clock
-from solvers._numbers import SUM_LIMIT, Scaled, plainly_whole
+from solvers._common import clock
+from solvers._common.numbers import SUM_LIMIT, Scaled, plainly_whole
 from solvers._problems.base import Layout
 from solvers._problems.one_capacity import OneCapacity
 from solvers._problems.reduction import Reduction, Unchanged
@@ -36,4 +36,4 @@ class Knapsack(OneCapacity):
         return super().reduce()
 
     def lay_out(self) -> Layout:
-        return _clock.imported("solvers._problems.kp01.layout").sorted_items(self)
+        return clock.imported("solvers._problems.kp01.layout").sorted_items(self)

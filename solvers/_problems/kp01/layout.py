@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
+from solvers._common.numbers import Integers
 from solvers._kernels.order import block_minimum, ratio_order, suffix_minimum
-from solvers._numbers import Integers
 from solvers._problems.base import Problem
 
 

@@ -1,10 +1,10 @@
 """Greedy repair of a 0-1 selection. Whole blocks are settled by one vectorised sum where they can be."""
 
+from solvers._common.numbers import Integers
 from solvers._kernels.arrays import Bits, fill, total
 from solvers._kernels.compile import step
 from solvers._kernels.order import BLOCK
 from solvers._kernels.random import Stream, below
-from solvers._numbers import Integers
 from solvers._problems.kp01.layout import Items
 
 

@@ -8,16 +8,16 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers import _clock
-from solvers._errors import InputError
-from solvers._numbers import SUM_LIMIT, Integers, Number, Scaled, exact, scale, scale_one, unscale
+from solvers._checks.selections import Selections
+from solvers._common import clock
+from solvers._common.errors import InputError
+from solvers._common.numbers import SUM_LIMIT, Integers, Number, Scaled, exact, scale, scale_one, unscale
 from solvers._problems.base import Layout, Problem, Row
 from solvers._problems.lines import as_lines
 from solvers._problems.mkp.examples import example_numbers
 from solvers._problems.mkp.rows import named_rows
 from solvers._problems.pairing import paired
 from solvers._problems.reduction import Reduction
-from solvers._selections import Selections
 
 
 class MultidimensionalKnapsack(Problem):
@@ -140,7 +140,7 @@ class MultidimensionalKnapsack(Problem):
             yield Row(np.arange(self.size), weights, capacity)
 
     def lay_out(self) -> Layout:
-        return _clock.imported("solvers._problems.mkp.layout").sorted_by_utility(self)
+        return clock.imported("solvers._problems.mkp.layout").sorted_by_utility(self)
 
     def as_input(self) -> str:
         lines = [[self.size, *self.capacities.tolist()], *np.vstack([self.profits, self.weights]).T.tolist()]

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solvers._common.numbers import Integers
 from solvers._kernels.arrays import Floats
-from solvers._numbers import Integers
 from solvers._problems.mkp import MultidimensionalKnapsack
 from solvers._problems.mkp.relaxation import duals
 

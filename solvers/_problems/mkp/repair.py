@@ -1,8 +1,8 @@
 """Chu and Beasley's repair: DROP by rising pseudo-utility until all capacities hold, then ADD by falling."""
 
+from solvers._common.numbers import Integers
 from solvers._kernels.arrays import Bits, total
 from solvers._kernels.compile import inline, step
-from solvers._numbers import Integers
 from solvers._problems.mkp.layout import Resources
 
 

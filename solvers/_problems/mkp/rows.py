@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from solvers._errors import InputError
+from solvers._common.errors import InputError
 
 
 def _is_sequence(value: Any) -> bool:

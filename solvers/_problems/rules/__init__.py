@@ -19,8 +19,8 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers import _clock
-from solvers._numbers import Integers, Number, unscale
+from solvers._common import clock
+from solvers._common.numbers import Integers, Number, unscale
 from solvers._problems.base import Layout, Problem, Row
 from solvers._problems.kp01 import Knapsack
 from solvers._problems.lines import as_lines
@@ -186,7 +186,7 @@ class KnapsackWithRules(Problem):
                     yield Row(items, -limit.amounts[items], -int(limit.low[row]))
 
     def lay_out(self) -> Layout:
-        return _clock.imported("solvers._problems.rules.layout").sorted_by_worth(self)
+        return clock.imported("solvers._problems.rules.layout").sorted_by_worth(self)
 
     def as_input(self) -> str:
         """That of the multidimensional problem, with a capacity for each of `rows`."""

@@ -6,8 +6,8 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from solvers._errors import InputError
-from solvers._numbers import SUM_LIMIT, Integers, Scaled, exact, scale, scale_one
+from solvers._common.errors import InputError
+from solvers._common.numbers import SUM_LIMIT, Integers, Scaled, exact, scale, scale_one
 from solvers._problems.rules.cells import Place, categories_in, marked_in, quantities_in
 from solvers._problems.rules.limit import UNLIMITED, Limit
 from solvers._problems.rules.stock import Mark, Stock

@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers._numbers import Integers
+from solvers._common.numbers import Integers
 
 _POWERS = 2 ** np.arange(63)
 

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from solvers._errors import InputError
-from solvers._numbers import SUM_LIMIT, Integers, exact
+from solvers._common.errors import InputError
+from solvers._common.numbers import SUM_LIMIT, Integers, exact
 from solvers._problems.rules.limit import UNLIMITED
 from solvers._problems.rules.wording import UNLIMITED_WORD, folded
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers._numbers import Integers
+from solvers._common.numbers import Integers
 
 
 class Upgrades(NamedTuple):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers._numbers import Integers, Scaled
+from solvers._common.numbers import Integers, Scaled
 from solvers._problems.reduction import Reduction
 from solvers._problems.rules import KnapsackWithRules
 from solvers._problems.rules.assembly import Parts

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from solvers._errors import InputError
+from solvers._common.errors import InputError
 
 _SHAPES = "the items must be a DataFrame, a dict of columns, or a list or dict of records"
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers._numbers import Integers
+from solvers._common.numbers import Integers
 from solvers._problems.rules import KnapsackWithRules
 
 

@@ -7,8 +7,8 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers._errors import InputError, unknown
-from solvers._numbers import SUM_LIMIT, Integers, scale_one
+from solvers._common.errors import InputError, unknown
+from solvers._common.numbers import SUM_LIMIT, Integers, scale_one
 from solvers._problems.rules.wording import Rule, folded
 
 UNLIMITED = SUM_LIMIT + 1  # as a quantity, or as the most that a row may hold

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from solvers._numbers import Integers, unscale
+from solvers._common.numbers import Integers, unscale
 from solvers._problems.rules.limit import Limit
 from solvers._problems.rules.stock import Stock
 

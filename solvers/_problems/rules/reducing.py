@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from solvers._numbers import SUM_LIMIT, Integers, Scaled
+from solvers._common.numbers import SUM_LIMIT, Integers, Scaled
 from solvers._problems.base import Problem
 from solvers._problems.kp01 import Knapsack
 from solvers._problems.mkp import MultidimensionalKnapsack

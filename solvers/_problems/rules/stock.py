@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from solvers._numbers import Integers
+from solvers._common.numbers import Integers
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from solvers._numbers import Scaled, exact
+from solvers._common.numbers import Scaled, exact
 from solvers._problems.rules.assembly import Parts
 from solvers._problems.rules.limit import UNLIMITED, Limit
 from solvers._problems.rules.stock import Mark, Stock

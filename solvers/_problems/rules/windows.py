@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers._numbers import Integers
+from solvers._common.numbers import Integers
 
 _FLOATS_ORDER = 2**51  # ratios of numbers with smaller products differ as floats if they differ at all
 

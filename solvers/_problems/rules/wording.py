@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any
 
-from solvers._errors import InputError, unknown
-from solvers._numbers import Number, exact
+from solvers._common.errors import InputError, unknown
+from solvers._common.numbers import Number, exact
 from solvers._problems.use import Sense
 
 COUNT = "count"  # in a limit, the number of items taken

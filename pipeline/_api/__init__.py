@@ -1,0 +1,1 @@
+"""What `pipeline.run`, `pipeline.load` and `pipeline replay` do. These modules join the stages."""

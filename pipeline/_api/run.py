@@ -1,0 +1,214 @@
+"""The stages, in order: suite -> plan -> execute -> store -> report."""
+
+import os
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from pipeline._api.results import Results
+from pipeline._common.errors import ClusterError, StoreError
+from pipeline._common.text import one_line, say, warn
+from pipeline._execute.executor import Executor, MachineError
+from pipeline._execute.scheduler.progress import Progress
+from pipeline._plan.columns import Places, Plan
+from pipeline._plan.plan import make_plan
+from pipeline._plan.reasons import outdated
+from pipeline._plan.versions import as_stored
+from pipeline._store.audit import contradictions
+from pipeline._store.folder import Folder
+from pipeline._store.index import Entries
+from pipeline._store.lock import locked
+from pipeline._store.new_bests import new_bests
+from pipeline._store.recorder import Recorder
+from pipeline._store.stored import Stored
+from pipeline._store.writer import Writer, previous_manifest, repaired_journal
+from pipeline._suite.load import Suite, load_suite
+from pipeline._suite.readings import Remark
+from solvers._kernels.cache import is_cache_empty
+
+SUMMARY = "report/summary.txt"
+_MOST_NOTES = 20
+_RESUMES = "What is stored is safe; once this is put right, the same command resumes"
+
+Location = str | os.PathLike[str]
+
+
+def results_folder(suite: Suite, out: Location | None) -> Folder:
+    return Folder(out or Path("results", suite.name))
+
+
+def show_notes(notes: list[str]) -> None:
+    """How clean files were read, then the warnings."""
+    remarks = [note for note in notes if isinstance(note, Remark)]
+    warnings = [note for note in notes if not isinstance(note, Remark)]
+    for shown, show in ((remarks, say), (warnings, warn)):
+        for note in shown[:_MOST_NOTES]:
+            show(one_line(note))
+        if len(shown) > _MOST_NOTES:
+            show(f"and {len(shown) - _MOST_NOTES} more like these")
+
+
+def _say_what_is_outdated(suite: Suite, plan: Plan, entries: Entries, due: Places, earlier: dict[str, Any]) -> None:
+    counts = plan.count(due)
+    for contender in suite.contenders:
+        if counts[contender.label] and (reasons := outdated(contender, earlier)):
+            say(one_line(f"{contender.label} is run again, as {'; '.join(reasons)}"))
+    for label, faults in plan.count(np.flatnonzero(entries.faults)).items():
+        if faults:
+            say(
+                f"{one_line(label or 'exact')} is run again for {faults:,} run(s) that were stored as its failures, "
+                "where the machine was or may have been at fault"
+            )
+
+
+def _begin(writer: Writer, folder: Folder) -> None:
+    if folder.exists(SUMMARY):  # written last, it marks the report as up to date
+        folder.remove(SUMMARY)
+    writer.begin()
+
+
+def _execute(executor: Executor, suite: Suite, plan: Plan, due: Places, writer: Writer, quiet: bool) -> None:
+    """However it ends, what has finished is in the journal."""
+    problems = [instance.problem for instance in suite.instances.values()]
+    names = [instance.name for instance in suite.instances.values()]
+
+    def tick(partly_done: float) -> None:
+        recorder.check()
+        writer.checkpoint.save_if_due()
+        progress.show(partly_done)
+
+    if is_cache_empty():
+        say("Solvers are compiled on first use, a few seconds each; this happens once and is kept out of the timings")
+    try:
+        with (
+            Progress(plan, due, names, quiet) as progress,
+            Recorder(writer.journal, plan, problems, progress.count) as recorder,
+        ):
+            executor.execute(plan, due, problems, names, recorder, writer.checkpoint.parts, writer.note_machine, tick)
+    except (KeyboardInterrupt, ClusterError, MachineError):
+        writer.derive()
+        raise
+
+
+@contextmanager
+def _resumable() -> Iterator[None]:
+    try:
+        yield
+    except (ClusterError, MachineError, StoreError) as error:
+        raise type(error)(f"{str(error).rstrip('.')}. {_RESUMES}") from None
+    except MemoryError:
+        raise MachineError(f"the driver ran out of memory. {_RESUMES}") from None
+
+
+def _import_report() -> None:
+    """It takes a second or two, which during the runs would show in their times."""
+    with suppress(Exception):  # the report meets the same error, once the runs are stored
+        import_module("pipeline._report.write")
+
+
+def _report(folder: Folder) -> None:
+    from pipeline._report.write import write_report
+
+    write_report([Stored(folder.location)], folder)
+
+
+def _bring_up_to_date(folder: Folder, suite: Suite, plan: Plan, executor: Executor, retry_failed: bool) -> bool:
+    """All but the report. Return whether that is out of date."""
+    notes, earlier = list(suite.notes), previous_manifest(folder)
+    writer = Writer(repaired_journal(folder, notes), suite, plan)
+    entries = writer.journal.look_up(plan.run_ids)
+    due = entries.missing(retry_failed)
+    is_stale = len(due) > 0 or not writer.is_current or not folder.exists(SUMMARY)
+    if len(due):
+        executor.start(meanwhile=_import_report)
+    else:
+        say(f"Nothing to run: every run is stored in {folder}, so Ray is not started")
+    show_notes(notes)
+    _say_what_is_outdated(suite, plan, entries, due, earlier)
+    with _resumable():
+        if is_stale:
+            _begin(writer, folder)
+        if len(due):
+            total, left = plan.listed(), plan.listed(due)
+            say(
+                f"{suite.name}: {total:,} runs on {len(suite.instances):,} "
+                f"instances, {total - left:,} stored, {left:,} to do"
+            )
+            _execute(executor, suite, plan, due, writer, quiet=False)
+    executor.wind_down()
+    if is_stale:
+        with _resumable():
+            writer.derive()
+    return is_stale
+
+
+def run(
+    suite: Location | Mapping[str, Any],
+    out: Location | None = None,
+    *,
+    workers: int | None = None,
+    address: str | None = None,
+    retry_failed: bool = False,
+    in_process: bool = False,
+) -> Results:
+    """Run what `out` does not yet hold of a suite, given by path, by name or as a mapping, and write the report."""
+    executor = Executor(workers, address, in_process)
+    loaded = load_suite(suite)
+    folder = results_folder(loaded, out)
+    loaded = as_stored(loaded, previous_manifest(folder))
+    plan = make_plan(loaded)
+
+    with locked(folder), executor:
+        is_stale = _bring_up_to_date(folder, loaded, plan, executor, retry_failed)
+        del plan  # the report needs the memory
+        if is_stale:
+            with _resumable():
+                _report(folder)
+
+    stored = Stored(folder.location)
+    for contradiction in contradictions(stored):
+        say(f"CONTRADICTION: {one_line(contradiction)}")
+    for announcement in new_bests(stored):
+        say(one_line(announcement))
+    return Results(folder.location)
+
+
+@contextmanager
+def rounds(
+    folder: Folder, *, workers: int | None = None, address: str | None = None, in_process: bool = False
+) -> Iterator[Callable[[Suite], Stored]]:
+    """A function that quietly runs what the folder lacks of a suite, under one lock and one connection to Ray.
+
+    What it returns reads the journal, and holds until the next round. The other files are derived on leaving.
+    """
+    executor = Executor(workers, address, in_process)
+    previous_manifest(folder)  # it refuses a folder that is not ours
+    writer: Writer | None = None
+
+    def run_round(suite: Suite) -> Stored:
+        nonlocal writer
+        suite = as_stored(suite, previous_manifest(folder))
+        plan = make_plan(suite)
+        due = journal.look_up(plan.run_ids).missing(retry_failed=False)
+        if len(due):
+            executor.start()
+        with _resumable():
+            writer = Writer(journal, suite, plan)
+            _begin(writer, folder)
+            if len(due):
+                _execute(executor, suite, plan, due, writer, quiet=True)
+        return Stored(folder.location, journal)
+
+    with locked(folder):
+        notes: list[str] = []
+        journal = repaired_journal(folder, notes)
+        show_notes(notes)
+        with executor:
+            yield run_round
+        if writer:
+            with _resumable():
+                writer.derive()

@@ -1,6 +1,0 @@
-from pathlib import Path
-
-_INSTALLED = Path(__file__).parent / "_datasets"
-
-# A wheel carries the folder inside the package; an editable install reads it from the checkout.
-DATASETS = _INSTALLED if _INSTALLED.is_dir() else Path(__file__).parents[1] / "datasets"

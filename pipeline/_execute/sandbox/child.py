@@ -1,0 +1,57 @@
+"""The process in which solvers run, so that whatever one does, its watcher lives to report it."""
+
+import faulthandler
+import pickle
+import signal
+import time
+from contextlib import suppress
+from multiprocessing.connection import Connection
+
+import psutil
+
+from pipeline._common.platform import die_with_parent
+from pipeline._execute.sandbox.perform import perform
+from pipeline._plugins.origin import load_solver
+from solvers._common import clock
+from solvers._problems.reduction import Reduction
+
+# Up to this many seconds of compiling do not end a batch, as its next run may well need the steps that are now here.
+_MOST_COMPILING = 20.0
+
+
+def serve(descriptor: str) -> None:
+    """Send "begin"; for each job "start" with the memory in use, the clock's events and "result"; then "end"."""
+    die_with_parent()
+    faulthandler.enable()
+    signal.pthread_sigmask(signal.SIG_SETMASK, [])
+    pipe, me = Connection(int(descriptor)), psutil.Process()
+    running = False
+
+    def relay(event: str) -> None:
+        if running:
+            pipe.send((event, me.memory_info().rss))
+
+    clock.observers.append(relay)
+    while True:
+        try:
+            jobs, problems, seconds = pipe.recv()
+        except EOFError:
+            return
+        pipe.send(("begin", 0))
+        reductions: dict[str, Reduction] = {}
+        began, began_by_the_wall = clock.now(), time.monotonic()
+        for job in jobs:
+            run = job.run
+            if run.instance not in reductions:
+                reductions = {run.instance: pickle.loads(problems[run.instance]).reduce()}
+            with suppress(Exception):  # `perform` meets the same error and reports it
+                load_solver(run.recipe.origin)
+            if run.recipe.budget.seconds or run.recipe.budget.memory:
+                pipe.send(("start", me.memory_info().rss if run.recipe.budget.memory else 0))
+            running = True
+            result = perform(job, reductions[run.instance])
+            running = False
+            pipe.send(("result", result))
+            if clock.now() - began > seconds or time.monotonic() - began_by_the_wall > seconds + _MOST_COMPILING:
+                break
+        pipe.send(("end", None))

@@ -1,0 +1,101 @@
+"""One job, in this process."""
+
+import math
+from functools import partial
+
+from pipeline._common.records import INFEASIBLE, Failure, Part
+from pipeline._execute.jobs import Job, Result
+from pipeline._plugins.origin import load_solver, place_of
+from pipeline._plugins.programs import ProgramCrashedError
+from solvers._common import clock
+from solvers._common.errors import InfeasibleError, InvalidSelectionError, UndecidedError
+from solvers._exact.small.uncompiled import UNCOMPILED_FIRST
+from solvers._problems.reduction import Reduction
+from solvers._runs.ledger import Ledger
+from solvers._runs.proof import Proof, Stretch, conclude, do_stretch, opening
+from solvers._runs.run import run
+from solvers._runs.split import Shard, Split, affordable, do_whole, finish, sweep
+
+_WORTH_SPLITTING = 0.2  # seconds
+_STATUSES = {
+    InvalidSelectionError: "invalid",
+    MemoryError: "memory",
+    ProgramCrashedError: "crashed",
+    InfeasibleError: INFEASIBLE,
+    UndecidedError: "timeout",
+}
+
+_prepared: dict[str, Proof] = {}  # the last job's, by run, so that the next range need not call the solver again
+
+
+class _Partial(BaseException):
+    """Leaves a run that has no answer yet."""
+
+
+def _do_range(job: Job, proof: Proof) -> Part:
+    assert job.span and job.terms
+    cpu_before, terms = clock.cpu_now(), job.terms
+    stretch = do_stretch(proof, job.span, terms.floor, terms.seconds, terms.pause_after)
+    _prepared[job.run.id] = proof
+    return Part(stretch, clock.cpu_now() - cpu_before)
+
+
+def _do_share_of_proof(job: Job, proof: Proof, search: Ledger) -> None:
+    if job.span:
+        raise _Partial(_do_range(job, proof))
+    if isinstance(job.merged, Stretch):
+        search.add_seconds(job.merged.seconds - search.seconds)  # which has the preparation in it already
+        conclude(proof, job.merged, search)
+        return
+
+    cpu_before, whole = clock.cpu_now(), opening(proof, search)
+    # Every worker must have the time to prepare, even a slower one.
+    pause_after = _WORTH_SPLITTING if search.seconds_left > 3 * search.seconds + 2 * _WORTH_SPLITTING else math.inf
+    seconds = min(search.seconds_left, 2 * pause_after)
+    whole = whole.then(do_stretch(proof, (0, math.inf), whole.best, seconds, pause_after))
+    if not whole.is_closed and search.seconds_left > 0:
+        _prepared[job.run.id] = proof
+        raise _Partial(Part(whole, clock.cpu_now() - cpu_before))
+    conclude(proof, whole, search)
+
+
+def _do_share(job: Job, split: Split | Proof, search: Ledger) -> None:
+    """The job's part of a run whose solver has returned a Split or a Proof."""
+    if isinstance(split, Proof):
+        _do_share_of_proof(job, split, search)
+        return
+    cpu_before, due = clock.cpu_now(), affordable(split, search)
+    if job.span:
+        shard = sweep(split, *job.span, search.seconds_left)
+        raise _Partial(Part(shard, clock.cpu_now() - cpu_before))
+    if isinstance(job.merged, Shard):
+        shard = job.merged
+        search.add_seconds(shard.seconds)  # the run's time is its shards' times added up
+    else:
+        shard = sweep(split, 0, due, min(_WORTH_SPLITTING, search.seconds_left))
+        if 0 < shard.stop < due and search.seconds_left > 0:
+            raise _Partial(Part(shard, clock.cpu_now() - cpu_before, due))
+    finish(split, shard, search)
+
+
+def _failure(error: BaseException, seconds: float) -> Failure:
+    status = next((status for kind, status in _STATUSES.items() if isinstance(error, kind)), "error")
+    where = place_of(error)
+    kind = f"{type(error).__name__}: " if status == "error" or not str(error) else ""
+    return Failure(status, f"{kind}{str(error)[:2000]}{where}".encode(errors="replace").decode(), seconds)
+
+
+def perform(job: Job, reduction: Reduction) -> Result:
+    recipe, began = job.run.recipe, clock.now()
+    proof = _prepared.pop(job.run.id, None) if job.span else None
+    _prepared.clear()
+    try:
+        if proof:
+            return _do_range(job, proof)
+        solver = UNCOMPILED_FIRST if recipe.avoids_compiling else load_solver(recipe.origin)
+        spread = partial(_do_share, job) if job.may_split else do_whole
+        return run(solver, reduction, recipe.params, recipe.budget, job.run.seed, spread)
+    except _Partial as unfinished:
+        return unfinished.args[0]
+    except (Exception, SystemExit) as error:
+        return _failure(error, clock.now() - began)

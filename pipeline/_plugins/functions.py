@@ -1,0 +1,108 @@
+"""Solvers that were defined in a script or a notebook. They travel pickled, with the code and data that they use."""
+
+import base64
+import functools
+import importlib
+import io
+import pickle
+import sys
+import uuid
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import Any, get_type_hints
+
+import cloudpickle
+
+from pipeline._plugins.description import Description
+from pipeline._plugins.own_code import RESERVED, code_files, digests_on_path, homes_on_path, is_installed
+from solvers import InputError
+from solvers._runs.registry import Solver
+
+PYTHON = f"{sys.version_info.major}.{sys.version_info.minor}"
+
+_CACHED_FUNCTION = type(functools.cache(len))
+
+
+def _by_name(module: str, name: str) -> Any:
+    return getattr(importlib.import_module(module), name)
+
+
+def _cached(function: Callable[..., Any], settings: dict[str, Any]) -> Any:
+    return functools.lru_cache(**settings)(function)
+
+
+def _compiled_anew(dispatcher: Any, states: dict[str, Any]) -> Any:
+    return dispatcher._rebuild(**states, uuid=str(uuid.uuid4()))
+
+
+class _Pickler(cloudpickle.Pickler):
+    def __init__(self, file: io.BytesIO, travels: Callable[[str], bool]) -> None:
+        super().__init__(file)
+        self._travels = travels
+
+    def reducer_override(self, value: Any) -> Any:
+        if type(value) is _CACHED_FUNCTION and self._travels(value.__module__):
+            return _cached, (value.__wrapped__, value.cache_parameters())
+        if hasattr(type(value), "_reduce_states") and hasattr(value, "__name__"):  # one of Numba's functions
+            home = sys.modules.get(value.__module__)
+            for name, member in vars(home).items() if home and not self._travels(value.__module__) else ():
+                if member is value:
+                    return _by_name, (value.__module__, name)
+            if hasattr(value, "py_func"):
+                # Left alone, Numba would give back the caller's own copy, compiled against cells that may have changed.
+                states = value._reduce_states()
+                del states["uuid"]
+                return _compiled_anew, (type(value), states)
+        return super().reducer_override(value)
+
+
+def _rule_for(solver: Solver) -> Callable[[str], bool]:
+    """A module travels if it is the solver's own, or is plain Python beside the script or in the current folder."""
+    own = (solver.function.__module__ or "").partition(".")[0]
+    folders = {Path.cwd().resolve(), Path(sys.path[0]).resolve()}
+    for home in homes_on_path(own):
+        if not is_installed(home):
+            folders.add(home.parent.resolve())
+
+    @functools.cache
+    def travels(module: str) -> bool:
+        top = module.partition(".")[0]
+        if top in RESERVED:
+            return top == "__main__"
+        homes = homes_on_path(top)
+        if any(is_installed(home) or home.parent.resolve() not in folders for home in homes):
+            return top == own
+        return top == own or (bool(homes) and all(p.suffix == ".py" for home in homes for p in code_files(home)))
+
+    return travels
+
+
+def pack(solver: Solver) -> tuple[str, dict[str, str]]:
+    """The solver as text, and the hashes of its code by where that is."""
+    function, travels = solver.function, _rule_for(solver)
+    with suppress(NameError):  # postponed annotations name things that would not travel
+        function.__annotations__ = get_type_hints(function, include_extras=True)
+    description, file = Description(travels), io.BytesIO()
+    try:
+        description.add((function, solver.stochastic))
+        with ExitStack() as stack:
+            for name in description.modules - cloudpickle.list_registry_pickle_by_value():
+                if travels(name):
+                    cloudpickle.register_pickle_by_value(sys.modules[name])
+                    stack.callback(cloudpickle.unregister_pickle_by_value, sys.modules[name])
+            _Pickler(file, travels).dump(solver)
+    except (pickle.PicklingError, TypeError, RecursionError) as error:
+        raise InputError(
+            f"solver {solver.name!r} uses something that cannot be sent to the workers ({error}); "
+            "make that inside the solver's function"
+        ) from None
+    staying = {name.partition(".")[0] for name in description.modules if not travels(name)} | description.imports
+    digests = {"its code or the data that it uses": description.hexdigest()} | digests_on_path(staying)
+    return base64.b64encode(file.getvalue()).decode(), digests
+
+
+def unpack(name: str, pickled: str, python: str) -> Solver:
+    if python != PYTHON:
+        raise InputError(f"solver {name!r} was stored from memory by Python {python}, and runs only under that")
+    return pickle.loads(base64.b64decode(pickled))

@@ -1,0 +1,189 @@
+from collections.abc import Callable
+
+import numpy as np
+
+from solvers._common import clock
+from solvers._common.numbers import Integers
+from solvers._exact.core.base import start_groups, start_items
+from solvers._exact.core.bounds import common_divisor
+from solvers._exact.core.expansion import NEEDS_STATES, PAUSED, PROVED, expand, upper_bound
+from solvers._exact.core.growth import with_more_nodes, with_more_states, with_shorter_rows
+from solvers._exact.core.history import make_best_moves
+from solvers._exact.core.workspace import Core, new_core
+from solvers._kernels.arrays import Bits
+from solvers._kernels.compile import as_kernel
+from solvers._problems import Knapsack, Problem
+from solvers._runs.search import Search
+
+SLICE_WORK = 2**21  # states merged between two looks at the clock
+_DEFAULT_MEMORY = 2**31
+_NARROW_MEMORY = 2**25  # for the rest of the first pass that runs out of memory, so that it ends soon
+
+_start_items = as_kernel(start_items)
+_expand = as_kernel(expand)
+_make_best_moves = as_kernel(make_best_moves)
+_common_divisor = as_kernel(common_divisor)
+
+
+class Attempt:
+    """The core algorithm on one list of items. `restore` turns its selections into the problem's.
+
+    A pass that fills the memory drops states and goes on, so it may end without a proof. With a time limit further
+    passes follow, each wider or different. Without one the attempt is then spent.
+    """
+
+    def __init__(
+        self,
+        profits: Integers,
+        weights: Integers,
+        problem: Problem,
+        search: Search,
+        restore: Callable[[Bits], Bits] | None = None,
+        begun: tuple[Core, Bits] | None = None,
+    ) -> None:
+        self.profits, self.weights, self.search = profits, weights, search
+        self._problem, self._restore = problem, restore
+        self.memory = int(0.8 * search.budget.memory) if search.budget.memory else _DEFAULT_MEMORY
+        if isinstance(problem, Knapsack):
+            self.memory //= 2  # the sidelines get as much
+        self.base = begun[1] if begun else np.empty(len(profits), np.uint8)
+        self.core = begun[0] if begun else self._start(profits, weights, problem)
+        self.at = self.core.registers[0]
+        self.is_spent = False
+        self._pass_memory = self.memory
+        self._passes = 0
+        self._earlier_work = 0
+        self._bounded_at = SLICE_WORK
+
+    @property
+    def work(self) -> int:
+        return self._earlier_work + int(self.at["work"])
+
+    @property
+    def is_proved(self) -> bool:
+        return self.at["best"] + self.at["grain"] > self.at["ceiling"]
+
+    @property
+    def is_over(self) -> bool:
+        return self.is_proved or self.search.seconds_left <= 0
+
+    def advance(self, work: int) -> bool:
+        """Merge about `work` states, and tell the search what is known. Return whether the attempt can do no more."""
+        goal = self.at["work"] + work
+        while (status := self._expand(goal)) not in (PROVED, PAUSED):
+            if not self._make_room(status):
+                self.is_spent = True
+                break
+        if (best := int(self.at["best"])) > self.search.profit_to_beat:
+            self.search.adopt(self._best().view(np.bool_), [(0, self.search.seconds, best)])
+
+        if status == PROVED:
+            self.limit(max(best, int(self.at["dropped"])))
+            self._end_pass()
+        elif self.is_spent or self.work > self._bounded_at or self.search.seconds_left <= 0:
+            self._bounded_at = 2 * self.work
+            self.limit(max(self._upper_bound(), int(self.at["dropped"])))
+        return self.is_spent or self.is_over
+
+    def conclude(self) -> None:
+        self.limit(int(self.at["ceiling"]))
+        if not self.is_over:
+            self.search.stopped_by("memory")
+
+    def limit(self, ceiling: int) -> None:
+        grain = int(self.at["grain"])
+        self.at["ceiling"] = ceiling = min(int(self.at["ceiling"]), ceiling) // grain * grain
+        self.search.prove(max(ceiling, self.search.profit_to_beat))
+
+    def use_divisors(self) -> None:
+        capacity = self._problem.capacity
+        self.at["capacity"] = capacity - capacity % _common_divisor(self.weights)
+        self.at["grain"] = _common_divisor(self.profits)
+
+    def offer(self, taken: Bits) -> None:
+        """A feasible selection of its items, from elsewhere."""
+        self.search.submit((self._restore(taken) if self._restore else taken).view(np.bool_))
+        self.catch_up()
+
+    def take_over(self, other: np.void) -> None:
+        """Start from the registers of another attempt at the same problem."""
+        self.at["grain"], self.at["capacity"] = other["grain"], other["capacity"]
+        self.catch_up()
+        self.limit(int(other["ceiling"]))
+        self.advance(0)  # the base may be the best selection yet
+
+    def catch_up(self) -> None:
+        """Learn of a better solution that the search got from elsewhere."""
+        if self.search.profit_to_beat >= self.at["best"]:
+            self.at["best"], self.at["best_history"] = self.search.profit_to_beat, -1
+
+    def _end_pass(self) -> None:
+        if self.is_over:
+            return
+        if not self.search.budget.seconds:
+            self.is_spent = True
+            return
+        ended, self._earlier_work = self.at, self.work
+        self._passes += 1
+        self._pass_memory = min(self.memory, 4 * self._pass_memory)
+        self.core = self._start(self.profits, self.weights, self._problem)
+        self.at = self.core.registers[0]
+        self.take_over(ended)
+
+    def _make_room(self, status: int) -> bool:
+        grown = self._with_more_states() if status == NEEDS_STATES else with_more_nodes(self.core, self._pass_memory)
+        if grown is not None:
+            self.core = grown
+            return True
+        if self._pass_memory == self.memory:
+            self.search.record(memory_full="yes")
+        if self._passes == 0:
+            self._pass_memory = min(self.memory, _NARROW_MEMORY)
+        if status == NEEDS_STATES:
+            self._thin(narrow=self._passes == 0)
+            return True
+        before = int(self.at["states"])
+        self.at["states"] = self._thinned(self.at["buffer"], before, max(1, before // 2))
+        return before > 1
+
+    @property
+    def _growth(self) -> int:
+        """How many times as long a list can be after the next step."""
+        return max(2, self.core.width + 1)
+
+    def _thinned(self, row: int, count: int, most: int) -> int:
+        thin = clock.imported("solvers._exact.core.thinning").thin
+        return thin(self.core, self.core.states[row, : 3 * count], most, self._passes)
+
+    def _thin(self, narrow: bool) -> None:
+        length = self.core.states.shape[1]
+        if narrow:
+            length = min(length, _NARROW_MEMORY // (8 * len(self.core.states)))
+        row, room = self.at["buffer"], (length - 3) // (3 * self._growth)
+        self.at["states"] = self._thinned(row, self.at["states"], 3 * room // 4)
+        self.core = with_shorter_rows(self.core, length, {row: 3 * self.at["states"]})
+
+    def _start(self, profits: Integers, weights: Integers, problem: Problem) -> Core:
+        if isinstance(problem, Knapsack):
+            core = new_core(profits, weights, 1)
+            _start_items(core, problem.capacity, self.base)
+        else:
+            core = new_core(np.empty_like(profits), np.empty_like(weights), problem.group_size)
+            start_groups(core, profits, weights, problem.capacity, self.base)
+        return core
+
+    def _expand(self, goal: int) -> int:
+        return _expand(self.core, goal)
+
+    def _with_more_states(self) -> Core | None:
+        used = 3 * self.at["states"]
+        needed = self._growth * used + 3
+        return with_more_states(self.core, self._pass_memory, needed, {self.at["buffer"]: used})
+
+    def _best(self) -> Bits:
+        taken = self.base.copy()
+        _make_best_moves(self.core, taken)
+        return self._restore(taken) if self._restore else taken
+
+    def _upper_bound(self) -> int:
+        return upper_bound(self.core)

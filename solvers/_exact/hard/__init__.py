@@ -1,0 +1,1 @@
+"""Searches that take turns with the core on hard 0-1 instances."""

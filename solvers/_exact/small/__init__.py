@@ -1,0 +1,1 @@
+"""Short ways to solve small 0-1 problems."""

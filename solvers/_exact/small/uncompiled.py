@@ -1,0 +1,120 @@
+"""`exact` for small problems in NumPy alone, for a command that would otherwise spend seconds compiling.
+
+It keeps the states that no other beats and that each capacity's LP bound leaves a chance. It gives up after a fixed
+amount of work, so which way a problem goes depends on the problem alone.
+"""
+
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solvers._common.numbers import Integers
+from solvers._exact.choose import exact
+from solvers._problems import MultidimensionalKnapsack, Problem
+from solvers._problems.rules.forms import MULTIDIMENSIONAL, Bundled, MultipleChoice
+from solvers._runs.registry import find
+from solvers._runs.search import Search
+
+_MOST_ITEMS = 1000
+_MOST_WORK = 2**21  # numbers in all the lists of states
+_CALL_WORK = 200  # what one bound costs, however few the states
+_ROUNDING = 2.0**-40  # of all profit; the bounds' sums have a rounding for each item
+_FIRST_WIDTH = 64  # states of the pass that looks for a good selection
+
+
+class _Table:
+    """Items in groups, of which at most one is taken, under any number of capacities."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.profits, weights = problem.profits, np.atleast_2d(problem.weights)
+        starts = np.arange(0, problem.size + 1, problem.group_size)
+        if isinstance(problem, MultipleChoice):
+            starts, weights = problem.starts, weights[:1]
+        self.weights = weights.T
+        if isinstance(problem, MultidimensionalKnapsack):
+            self.capacities = problem.capacities
+            # The bounds look at each capacity, and at the sum of the shares of all.
+            self.views = np.vstack([np.eye(len(weights)), 1 / np.maximum(self.capacities, 1)])
+        else:
+            self.capacities = np.array([problem.capacity])
+            self.views = np.ones((1, 1))
+        self.sizes = self.views @ weights
+        self.orders = np.argsort(self.sizes / self.profits, axis=1, kind="stable")
+        rank = np.argsort(self.orders[-1])
+        self.groups = sorted((np.arange(*ends) for ends in pairwise(starts)), key=lambda items: rank[items].min())
+        self.margin = _ROUNDING * int(self.profits.sum())
+        self.work = 0
+
+    def _outlook(self, rooms: Integers, is_left: NDArray[np.bool_]) -> NDArray[np.float64]:
+        """For each state, the most that the items left can add."""
+        bounds = []
+        for view, sizes, order in zip(self.views, self.sizes, self.orders, strict=True):
+            left = order[is_left[order]]
+            filled, gained = np.append(0, sizes[left]).cumsum(), np.append(0, self.profits[left]).cumsum()
+            bounds.append(np.interp(rooms @ view * (1 + _ROUNDING), filled, gained))
+        return np.min(bounds, axis=0) + self.margin
+
+    def best(self, wanted: int, width: int | None) -> list[int] | None:
+        """The best selection worth at least `wanted`, or none; None if the work runs out. `width` makes it a guess."""
+        profits, rooms = np.zeros(1, np.int64), self.capacities[None, :]
+        is_left, origins = np.ones(len(self.profits), np.bool_), []
+        for items in self.groups:
+            before = len(profits)
+            self.work += (len(items) + 1) * rooms.size + _CALL_WORK * len(self.views)
+            if self.work > _MOST_WORK:
+                return None
+            is_left[items] = False
+            profits = np.concatenate([profits, *(profits + self.profits[item] for item in items)])
+            rooms = np.concatenate([rooms, *(rooms - self.weights[item] for item in items)])
+            kept = np.flatnonzero((rooms >= 0).all(axis=1))
+            kept = kept[_unbeaten(profits[kept], rooms[kept])]
+            surplus = self._outlook(rooms[kept], is_left) - (wanted - profits[kept])
+            is_alive = surplus >= 0
+            kept = kept[is_alive]
+            if width:
+                kept = kept[np.argsort(-surplus[is_alive], kind="stable")[:width]]
+            if not len(kept):
+                return []
+            profits, rooms = profits[kept], rooms[kept]
+            origins.append((kept, before))
+
+        place, taken = int(profits.argmax()), []
+        for items, (kept, before) in zip(reversed(self.groups), reversed(origins), strict=True):
+            choice, place = divmod(int(kept[place]), before)
+            if choice:
+                taken.append(int(items[choice - 1]))
+        return taken
+
+
+def _unbeaten(profits: Integers, rooms: Integers) -> Integers:
+    """With one capacity, the states that none with as much room equals in profit. With more, the best for each room."""
+    order = np.lexsort((-profits, *-rooms.T))
+    if rooms.shape[1] == 1:
+        is_new = profits[order][1:] > np.maximum.accumulate(profits[order])[:-1]
+    else:
+        is_new = np.count_nonzero(np.diff(rooms[order], axis=0), axis=1) > 0
+    return order[np.concatenate([[True], is_new])[: len(order)]]
+
+
+def _prove(problem: Problem, search: Search) -> bool:
+    table = _Table(problem)
+    for width in (_FIRST_WIDTH, None):
+        taken = table.best(search.profit_to_beat + 1, width)
+        if taken is None:
+            return False
+        search.submit(np.isin(np.arange(problem.size), taken))
+    search.prove(search.best_profit)
+    return True
+
+
+def _uncompiled_first(problem: Problem, search: Search) -> object:
+    if problem.size > _MOST_ITEMS or isinstance(problem, Bundled) or not _prove(problem, search):
+        return exact(problem, search)
+    if isinstance(problem, MultidimensionalKnapsack):
+        search.record(engine=MULTIDIMENSIONAL)
+    return None
+
+
+UNCOMPILED_FIRST = replace(find("exact"), function=_uncompiled_first)

@@ -1,0 +1,1 @@
+"""One run of one solver: its budget, its `Search`, its parameters and its `Solution`."""

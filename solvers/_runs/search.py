@@ -1,0 +1,277 @@
+"""The state of one run: its random generator, its budget, its best selection and its trace."""
+
+import math
+import operator
+from collections.abc import Iterable
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Literal, get_args
+
+import numpy as np
+from numpy.random import Generator, default_rng  # here, or the first run would be timed importing it
+from numpy.typing import ArrayLike, NDArray
+
+from solvers._common import clock
+from solvers._common.errors import InvalidSelectionError
+from solvers._common.numbers import Integers
+from solvers._problems import Problem
+from solvers._runs.budget import Budget
+from solvers._runs.stall import StallWatch
+
+if TYPE_CHECKING:
+    from solvers._kernels.assessor import Assessor
+
+UNLIMITED = 2**62
+DEFAULT_EVALUATIONS = 100_000
+PATIENCE = 30.0  # seconds for which a stochastic solver may ask `done` without counting an evaluation
+_WORTH_COMPILING = 50  # evaluations; a solver that makes fewer never waits for Numba
+_BOOL = np.dtype(np.bool_)
+
+Improvement = tuple[int, float, int]  # evaluations, seconds, profit
+StopReason = Literal["evaluations", "iterations", "time", "memory", "finished"]
+
+
+class BudgetSpent(BaseException):
+    """Ends a solver that evaluates past its budget. Not an Exception, so that `except Exception` lets it by."""
+
+
+class Search:
+    """What a solver works against.
+
+    A selection is an array with one 0 or 1, or one bool, for each item. A population has a selection in each row.
+    """
+
+    def __init__(
+        self, problem: Problem, budget: Budget, seed: int, stochastic: bool = True, patience: float = PATIENCE
+    ) -> None:
+        self._problem = problem
+        self._budget = budget
+        self._seed = seed
+        self._open_ended = budget.evaluations is None and budget.seconds is None
+        self._limit = budget.evaluations or (DEFAULT_EVALUATIONS if stochastic and self._open_ended else UNLIMITED)
+        self._limit_reason = "evaluations"
+        self._stall = StallWatch(patience) if stochastic and budget.seconds is None else None
+        self._evaluations = 0
+        self._best = np.zeros(problem.size, np.bool_)
+        self._best_profit = -1
+        self._bound: int | None = None
+        self._trace: list[Improvement] = []
+        self._details: dict[str, Any] = {}
+        self._stop_reason: str | None = None
+        self._late = False
+        self._started = clock.now()
+
+    @cached_property
+    def rng(self) -> Generator:
+        """The run's only source of randomness."""
+        return default_rng(self._seed)
+
+    @property
+    def seed(self) -> int:
+        """The seed of `rng`."""
+        return self._seed
+
+    @property
+    def budget(self) -> Budget:
+        """The run's `evaluations`, `seconds` and `memory` in bytes, as given. None is no limit."""
+        return self._budget
+
+    @property
+    def evaluations(self) -> int:
+        """How many selections have been evaluated."""
+        return self._evaluations
+
+    @property
+    def evaluations_left(self) -> int:
+        """How many more may be; about 2^62 without a limit."""
+        return self._limit - self._evaluations
+
+    @property
+    def seconds(self) -> float:
+        """The time since the run began, without compiling."""
+        return clock.now() - self._started
+
+    @property
+    def seconds_left(self) -> float:
+        """The time until the deadline; infinite without one."""
+        return (self._budget.seconds or math.inf) - self.seconds
+
+    @property
+    def done(self) -> bool:
+        """Whether the budget is spent."""
+        if self._evaluations >= self._limit:
+            return True
+        if self._stall:
+            self._stall.hear(self._evaluations, clock.now())
+            return False
+        return self.seconds_left <= 0
+
+    @property
+    def best(self) -> NDArray[np.bool_]:
+        """A copy of the best feasible selection so far; the empty one at first."""
+        return self._best.copy()
+
+    @property
+    def best_profit(self) -> int:
+        """The profit of `best`."""
+        return max(self._best_profit, 0)
+
+    @property
+    def profit_to_beat(self) -> int:
+        """`best_profit`, but -1 until there is an answer, when even the empty selection is an improvement."""
+        return self._best_profit
+
+    @property
+    def bound(self) -> int | None:
+        """The upper bound that the solver has given."""
+        return self._bound
+
+    def evaluate(self, selection: ArrayLike) -> Any:
+        """Spend one evaluation. Return the selection's profit, or -1 if it is infeasible.
+
+        For a population, spend one a row and return an array. Rows beyond the budget are not looked at, and get -1.
+        """
+        if self._evaluations >= self._limit or self._late:
+            raise BudgetSpent
+        bits = self._as_bits(selection)
+        if bits.ndim == 2:
+            return self._count_rows(bits, self._assessor.profits(bits))
+
+        if self._evaluations >= _WORTH_COMPILING:
+            profit = self._assessor.profit(bits)
+        elif self._problem.violation(bits):
+            profit = -1
+        else:
+            profit = int(self._problem.profits.dot(bits))
+        self._evaluations += 1
+        if self._budget.seconds:
+            self._late = self.seconds_left <= 0
+        if profit > self._best_profit:
+            self._improve(bits, profit)
+        return profit
+
+    def repair(self, selection: ArrayLike) -> NDArray[np.bool_]:
+        """A feasible copy of a selection or a population. Spends no evaluation.
+
+        Items are dropped by rising profit/weight, then added by falling profit/weight.
+        """
+        bits = self._as_bits(selection)
+        if bits.ndim == 2:
+            return self._assessor.repair_rows(bits)[0]
+        return self._assessor.repair(bits)
+
+    def repair_and_evaluate(self, population: ArrayLike) -> tuple[NDArray[np.bool_], Integers]:
+        """`repair` and then `evaluate` for a population, in one pass. Return the repaired rows and their profits."""
+        if self._evaluations >= self._limit or self._late:
+            raise BudgetSpent
+        bits = self._as_bits(population)
+        if bits.ndim != 2:
+            raise InvalidSelectionError("repair_and_evaluate takes a population, with a selection in each row")
+        repaired, profits = self._assessor.repair_rows(bits)
+        return repaired, self._count_rows(repaired, profits)
+
+    def spend(self, evaluations: int) -> None:
+        """Count evaluations that the solver made in its own code. More than `evaluations_left` make the run invalid."""
+        count = operator.index(evaluations)
+        if not 0 <= count <= self.evaluations_left:
+            raise InvalidSelectionError(
+                f"the solver spent {count:,} evaluations when {self.evaluations_left:,} were left; "
+                "make at most search.evaluations_left"
+            )
+        self._evaluations += count
+
+    def submit(self, selection: ArrayLike, *, optimal: bool = False, bound: int | None = None) -> None:
+        """Give an answer, which must be feasible, and what is proved about it. Spends no evaluation."""
+        bits = self._as_one(selection)
+        if violation := self._problem.violation(bits):
+            raise InvalidSelectionError(violation)
+        profit = int(self._problem.profits.dot(bits))
+        if profit > self._best_profit:
+            self._improve(bits, profit)
+        if optimal:
+            self.prove(profit)
+        elif bound is not None:
+            self.prove(bound)
+
+    def adopt(self, selection: ArrayLike, improvements: Iterable[Improvement]) -> None:
+        """Take the solver's word for the (evaluations, seconds, profit) of each improvement that its own code found.
+
+        `selection` is the last of them. Unlike `submit`, this checks nothing until the run's final recheck.
+        """
+        before = self._best_profit
+        for evaluations, seconds, profit in improvements:
+            if evaluations > self._evaluations:
+                raise InvalidSelectionError(
+                    f"an improvement is said to come at evaluation {evaluations:,}, but only "
+                    f"{self._evaluations:,} are counted; call search.spend first"
+                )
+            if profit > self._best_profit:
+                self._best_profit = int(profit)
+                self._trace.append((int(evaluations), float(seconds), self._best_profit))
+        if self._best_profit > before:
+            self._best = self._as_one(selection).copy()
+
+    def prove(self, bound: int) -> None:
+        """Claim that no selection is worth more than `bound`. If `best` is worth that much, it is optimal."""
+        self._bound = int(bound)
+
+    def record(self, **figures: float | str) -> None:
+        """Keep figures of the solver's own with the result, in `details`."""
+        for name, value in figures.items():
+            value = value.item() if isinstance(value, np.generic) else value
+            self._details[name] = value if isinstance(value, int | float | str) else str(value)
+
+    def stopped_by(self, reason: StopReason) -> None:
+        """Give the run's `stop_reason`, where the budget does not show it."""
+        if reason not in get_args(StopReason):
+            raise ValueError(f"{reason!r} is not a reason to stop; give one of {', '.join(get_args(StopReason))}")
+        self._stop_reason = reason
+
+    def run_for(self, iterations: int | None, usual: int, population: int) -> None:
+        """End the budget after a first population and `iterations` more; with no budget either, after `usual` more."""
+        if iterations is None and not self._open_ended:
+            return
+        planned = population * (1 + (usual if iterations is None else iterations))
+        self._limit = self._budget.evaluations or UNLIMITED
+        if planned < self._limit:
+            self._limit, self._limit_reason = planned, "iterations"
+
+    @cached_property
+    def _assessor(self) -> "Assessor":
+        return clock.imported("solvers._kernels.assessor").Assessor(self._problem.lay_out())
+
+    def _as_bits(self, selection: ArrayLike) -> NDArray[np.bool_]:
+        if type(selection) is np.ndarray and selection.dtype is _BOOL and selection.shape == self._best.shape:
+            return selection
+        given = np.asarray(selection)
+        bits = given.astype(np.bool_, copy=False)
+        has_shape = given.ndim in (1, 2) and given.shape[-1] == len(self._best)
+        if not has_shape or (given is not bits and (given != bits).any()):
+            raise self._malformed(given)
+        return bits
+
+    def _as_one(self, selection: ArrayLike) -> NDArray[np.bool_]:
+        bits = self._as_bits(selection)
+        if bits.ndim != 1:
+            raise self._malformed(bits)
+        return bits
+
+    def _malformed(self, given: NDArray[Any]) -> InvalidSelectionError:
+        return InvalidSelectionError(
+            f"a selection is one 0 or 1 for each of the {len(self._best)} items, not {given!r:.80}"
+        )
+
+    def _improve(self, bits: NDArray[np.bool_], profit: int) -> None:
+        self._best, self._best_profit = bits.copy(), profit
+        self._trace.append((self._evaluations, self.seconds, profit))
+
+    def _count_rows(self, population: NDArray[np.bool_], profits: Integers) -> Integers:
+        """Count the rows in order, as if each had been evaluated alone."""
+        before, counted = self._evaluations, min(len(profits), self.evaluations_left)
+        profits[counted:] = -1
+        self._evaluations += counted
+        self._late = self.seconds_left <= 0
+        if counted and profits.max() > self._best_profit:
+            seconds = self.seconds
+            rows = np.flatnonzero(profits > self._best_profit).tolist()
+            self.adopt(population[profits.argmax()], [(before + row + 1, seconds, profits[row]) for row in rows])
+        return profits

@@ -1,0 +1,75 @@
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from solvers._common.numbers import Number, unscale
+from solvers._problems import Knapsack, Problem
+from solvers._problems.use import Use
+from solvers._runs.ledger import Outcome
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A rechecked answer in the user's units: an int where a number is whole, otherwise an exact Decimal."""
+
+    solver: str
+    selected: list[int]
+    profit: Number
+    weight: Number
+    optimal: bool
+    bound: Number | None
+    evaluations: int
+    seconds: float
+    stop_reason: str
+    details: dict[str, Any]
+    trace: list[tuple[int, float, Number]] = field(repr=False)  # evaluations, seconds, profit
+    weights: list[Number] = field(default_factory=list, repr=False)  # one for each capacity; `weight` is the first
+    limits: list[Use] = field(default_factory=list, repr=False)
+    counts: list[int] = field(default_factory=list)  # how many of each of `selected`
+
+
+def from_outcome(solver: str, problem: Problem, outcome: Outcome) -> Solution:
+    decimals = problem.profit_decimals
+    counts = np.ones(len(outcome.selected), np.int64) if outcome.counts is None else outcome.counts
+    limits = problem.uses(outcome.selected, counts)
+    weights = [use.used for use in limits if use.value is None]
+    return Solution(
+        solver=solver,
+        selected=outcome.selected.tolist(),
+        profit=unscale(outcome.profit, decimals),
+        weight=weights[0] if weights else 0,
+        optimal=outcome.bound == outcome.profit,
+        bound=None if outcome.bound is None else unscale(outcome.bound, decimals),
+        evaluations=outcome.evaluations,
+        seconds=outcome.seconds,
+        stop_reason=outcome.stop_reason,
+        details=outcome.details,
+        trace=[(count, moment, unscale(profit, decimals)) for count, moment, profit in outcome.trace],
+        weights=weights,
+        limits=limits,
+        counts=[1] * len(counts) if outcome.counts is None else counts.tolist(),
+    )
+
+
+def proved(problem: Knapsack, selected: list[int], profit: int, weight: int, seconds: float, reason: str) -> Solution:
+    """What `from_outcome` makes of a proof by `exact`. A frozen class's own constructor would take as long as that."""
+    worth, used = unscale(profit, problem.profit_decimals), unscale(weight, problem.weight_decimals)
+    solution = object.__new__(Solution)
+    vars(solution).update(
+        solver="exact",
+        selected=selected,
+        profit=worth,
+        weight=used,
+        optimal=True,
+        bound=worth,
+        evaluations=0,
+        seconds=seconds,
+        stop_reason=reason,
+        details={},
+        trace=[(0, seconds, worth)],
+        weights=[used],
+        limits=[Use("weight", "<=", problem.stated_capacity, used)],
+        counts=[1] * len(selected),
+    )
+    return solution

@@ -1,0 +1,151 @@
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import replace
+from typing import Any, Protocol
+
+from solvers._checks.recheck import find_fault
+from solvers._common import clock
+from solvers._common.errors import InputError, InvalidSelectionError
+from solvers._problems import PROBLEMS, Knapsack, Problem
+from solvers._problems.reduction import Reduction
+from solvers._runs.budget import Allowance
+from solvers._runs.ledger import Ledger
+from solvers._runs.parameters import resolve
+from solvers._runs.registry import Solver, find
+from solvers._runs.run import run
+from solvers._runs.search import Search
+from solvers._runs.solution import Solution, from_outcome
+
+_QUICK = "solvers._runs.quick"
+_MOST_QUICK_ITEMS = 2**16  # beyond this a run's own cost is nothing, and its working space is not worth keeping
+_NO_LIMITS = Allowance()
+
+
+class HasProblem(Protocol):
+    """Such as `pipeline.Instance`."""
+
+    @property
+    def problem(self) -> Problem: ...
+
+
+def _problem_of(given: Problem | HasProblem) -> Problem:
+    if type(given) is Knapsack:  # an abstract class is slow to ask
+        return given
+    problem = getattr(given, "problem", given)
+    if isinstance(problem, Problem):
+        return problem
+    names = ", ".join(each.__name__ for each in PROBLEMS.values())
+    hint = "; pipeline.read returns a list, so give one of its instances" if isinstance(given, list) else ""
+    raise InputError(f"expected a {names} or Instance, not {type(given).__name__}{hint}")
+
+
+def _refusal(solver: str, problem: Problem) -> str:
+    if rules := problem.rules_in_words():
+        return f"solver {solver!r} cannot honour these rules together: {', '.join(rules)}. Use the solver 'exact'"
+    return f"solver {solver!r} does not solve {type(problem).__name__} problems"
+
+
+class Request:
+    """How to solve: the arguments of `solve`, checked."""
+
+    def __init__(
+        self, solver: Solver, params: Mapping[str, Any] | None, seed: int, evaluations: Any, time: Any, memory: Any
+    ) -> None:
+        solver.check_installed()
+        if seed < 0:
+            raise InputError(f"the seed is {seed}; it must not be negative")
+        self._solver, self._params, self._seed = solver, params or {}, seed
+        is_limited = evaluations is not None or time is not None or memory is not None
+        self._allowance = Allowance.parse(evaluations, time, memory) if is_limited else _NO_LIMITS
+
+    def is_quick(self, problem: Problem) -> bool:
+        is_plain_exact = self._solver.name == "exact" and not self._params
+        return is_plain_exact and type(problem) is Knapsack and len(problem.profits) <= _MOST_QUICK_ITEMS
+
+    def run(self, problem: Problem, on_start: Callable[[Ledger, Reduction], None] | None = None) -> Solution:
+        if not problem.suits([each.kind for each in self._solver.problems]):
+            raise InputError(_refusal(self._solver.name, problem))
+        return self._run(self._solver, resolve(self._solver.function, self._params, problem), problem, on_start)
+
+    def finish(self, problem: Problem, function: Callable[[Problem, Search], None], seconds: float) -> Solution:
+        """Run a function that goes on with what the solver began."""
+        solver = replace(self._solver, function=function)
+        return self._run(solver, {}, problem, lambda search, _: search.add_seconds(seconds))
+
+    def _run(
+        self,
+        solver: Solver,
+        parameters: Mapping[str, Any],
+        problem: Problem,
+        on_start: Callable[[Ledger, Reduction], None] | None,
+    ) -> Solution:
+        outcome = run(solver, problem.reduce(), parameters, self._allowance.on(problem), self._seed, on_start=on_start)
+        if fault := find_fault(problem, outcome.selected, outcome.profit, outcome.bound, outcome.counts):
+            raise InvalidSelectionError(f"solver {solver.name!r}: {fault}")
+        return from_outcome(solver.name, problem, outcome)
+
+
+def solve(
+    problem: Problem | HasProblem,
+    solver: str | Callable[..., Any] = "exact",
+    *,
+    params: Mapping[str, Any] | None = None,
+    seed: int = 0,
+    evaluations: int | str | None = None,
+    time_limit: float | str | None = None,
+    memory: int | str | None = None,
+) -> Solution:
+    """Solve one problem or instance in this process, with a solver's name or a function decorated by `solver`.
+
+    Raise InfeasibleError if no selection meets its rules, and TimeoutError if that stayed undecided.
+    """
+    problem = _problem_of(problem)
+    request = Request(find(solver), params, seed, evaluations, time_limit, memory)
+    if request.is_quick(problem):
+        return clock.imported(_QUICK).solve_one(problem, request.finish)
+    return request.run(problem)
+
+
+def solve_many(
+    problems: Iterable[Problem | HasProblem],
+    solver: str | Callable[..., Any] = "exact",
+    *,
+    params: Mapping[str, Any] | None = None,
+    seed: int = 0,
+    evaluations: int | str | None = None,
+    time_limit: float | str | None = None,
+    memory: int | str | None = None,
+) -> list[Solution]:
+    """What `solve` gives for each problem, in order; the limits are for each. `exact` takes 0-1 problems in batches.
+
+    An error has a note that says which problem it came from.
+    """
+    request = Request(find(solver), params, seed, evaluations, time_limit, memory)
+    solutions: dict[int, Solution] = {}
+    quick: dict[int, Problem] = {}
+    for place, given in enumerate(problems):
+        try:
+            problem = _problem_of(given)
+            if request.is_quick(problem):
+                quick[place] = problem
+            else:
+                solutions[place] = request.run(problem)
+        except Exception as error:
+            error.add_note(f"This is problem {place}, counting from 0.")
+            raise
+    for places in _batches(quick):
+        found = clock.imported(_QUICK).solve_all([quick[place] for place in places], request.finish)
+        solutions.update(zip(places, found, strict=True))
+    return [solutions[place] for place in range(len(solutions))]
+
+
+def _batches(problems: Mapping[int, Problem]) -> Iterator[list[int]]:
+    """Small enough to stay in the processor's cache, and for Ctrl-C to be heard between them."""
+    places, items = [], 0
+    for place, problem in problems.items():
+        places.append(place)
+        items += len(problem.profits) + 1
+        if items >= _MOST_QUICK_ITEMS:
+            yield places
+            places, items = [], 0
+    if places:
+        yield places
