@@ -1,10 +1,57 @@
-"""Which engine solves which problem. Each is imported when it is needed, as Numba alone takes half a second."""
+"""The only place that decides which engine of `exact` solves which problem.
+
+An engine is imported when it is first needed, because importing Numba alone takes half a second.
+"""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 from solvers._common import clock
+from solvers._common.errors import InputError
 from solvers._problems import DiscountedKnapsack, Knapsack, KnapsackWithRules, MultidimensionalKnapsack, Problem
-from solvers._problems.rules.forms import MULTIDIMENSIONAL, Bundled
-from solvers._runs.registry import built_in
+from solvers._problems.rules.forms import Bundled, MultipleChoice
+from solvers._runs.registry import Solver, built_in
 from solvers._runs.search import Search
+
+MOST_BATCH_ITEMS = 2**16  # Beyond this, the overhead of a run is negligible and the buffers are too large to keep.
+_MOST_UNCOMPILED_ITEMS = 1000
+
+
+class Engine(NamedTuple):
+    """A function `(problem, search)` that solves one type of reduced problem."""
+
+    name: str  # This is what `details["engine"]` says.
+    module: str  # The module is named from `solvers._exact`.
+    function: str = "solve"
+    has_uncompiled_form: bool = False  # `small.uncompiled` can solve small problems of this type.
+    is_reported: bool = True  # The name is also recorded for a problem that has no rules.
+
+
+_ENGINES: dict[type[Problem], Engine] = {
+    Knapsack: Engine("0-1 core", "core.strategy", "with_one_capacity", has_uncompiled_form=True, is_reported=False),
+    DiscountedKnapsack: Engine(
+        "discounted core", "core.strategy", "with_groups", has_uncompiled_form=True, is_reported=False
+    ),
+    MultipleChoice: Engine("multiple-choice core", "core.strategy", "with_groups", has_uncompiled_form=True),
+    MultidimensionalKnapsack: Engine("multidimensional solver", "multidimensional.solver", has_uncompiled_form=True),
+    Bundled: Engine("HiGHS", "rules.solver"),
+}
+
+
+def engine_for(problem: Problem) -> Engine:
+    """Return the engine for a reduced problem. Raise an InputError if its type has none."""
+    for each in type(problem).__mro__:
+        if each in _ENGINES:
+            return _ENGINES[each]
+    raise InputError(f"solver 'exact' does not solve {type(problem).__name__} problems")
+
+
+def _announced_engine(problem: Problem, search: Search) -> Engine:
+    engine = engine_for(problem)
+    if engine.is_reported:
+        search.record(engine=engine.name)
+    return engine
 
 
 @built_in(
@@ -19,14 +66,23 @@ from solvers._runs.search import Search
 )
 def exact(problem: Problem, search: Search) -> object:
     """Prove the optimum with an expanding core; at a limit, give the best selection and an upper bound."""
-    if isinstance(problem, Bundled):
-        return clock.imported("solvers._exact.rules.solver").solve(problem, search)
-    strategy = clock.imported("solvers._exact.core.strategy")
-    if isinstance(problem, MultidimensionalKnapsack):
-        search.record(engine=MULTIDIMENSIONAL)
-        return clock.imported("solvers._exact.multidimensional.solver").solve(
-            problem, search, strategy.with_one_capacity
-        )
-    if isinstance(problem, Knapsack):
-        return strategy.with_one_capacity(problem, search)
-    return strategy.with_groups(problem, search)
+    engine = _announced_engine(problem, search)
+    return getattr(clock.imported(f"solvers._exact.{engine.module}"), engine.function)(problem, search)
+
+
+def _uncompiled_first(problem: Problem, search: Search) -> object:
+    is_small = _announced_engine(problem, search).has_uncompiled_form and problem.size <= _MOST_UNCOMPILED_ITEMS
+    if is_small and clock.imported("solvers._exact.small.uncompiled").prove(problem, search):
+        return None
+    return exact(problem, search)
+
+
+def avoiding_compilation(solver: Solver) -> Solver:
+    """Return a variant of `exact` that first tries a small problem without kernels. Other solvers are unchanged."""
+    return replace(solver, function=_uncompiled_first) if solver.function is exact else solver
+
+
+def suits_batch_kernel(solver: Solver, params: Mapping[str, Any], problem: Problem) -> bool:
+    """Return whether `small.batch` may solve the problem without the overhead of a run. The selection is the same."""
+    is_plain_exact = solver.function is exact and not params
+    return is_plain_exact and type(problem) is Knapsack and len(problem.profits) <= MOST_BATCH_ITEMS

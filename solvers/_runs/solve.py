@@ -5,6 +5,7 @@ from typing import Any, Protocol
 from solvers._checks.recheck import find_fault
 from solvers._common import clock
 from solvers._common.errors import InputError, InvalidSelectionError
+from solvers._exact.choose import MOST_BATCH_ITEMS, suits_batch_kernel
 from solvers._problems import PROBLEMS, Knapsack, Problem
 from solvers._problems.reduction import Reduction
 from solvers._runs.budget import Allowance
@@ -16,7 +17,6 @@ from solvers._runs.search import Search
 from solvers._runs.solution import Solution, from_outcome
 
 _QUICK = "solvers._runs.quick"
-_MOST_QUICK_ITEMS = 2**16  # beyond this a run's own cost is nothing, and its working space is not worth keeping
 _NO_LIMITS = Allowance()
 
 
@@ -53,22 +53,18 @@ class Request:
         solver.check_installed()
         if seed < 0:
             raise InputError(f"the seed is {seed}; it must not be negative")
-        self._solver, self._params, self._seed = solver, params or {}, seed
+        self.solver, self.params, self._seed = solver, params or {}, seed
         is_limited = evaluations is not None or time is not None or memory is not None
         self._allowance = Allowance.parse(evaluations, time, memory) if is_limited else _NO_LIMITS
 
-    def is_quick(self, problem: Problem) -> bool:
-        is_plain_exact = self._solver.name == "exact" and not self._params
-        return is_plain_exact and type(problem) is Knapsack and len(problem.profits) <= _MOST_QUICK_ITEMS
-
     def run(self, problem: Problem, on_start: Callable[[Ledger, Reduction], None] | None = None) -> Solution:
-        if not problem.suits([each.kind for each in self._solver.problems]):
-            raise InputError(_refusal(self._solver.name, problem))
-        return self._run(self._solver, resolve(self._solver.function, self._params, problem), problem, on_start)
+        if not problem.suits([each.kind for each in self.solver.problems]):
+            raise InputError(_refusal(self.solver.name, problem))
+        return self._run(self.solver, resolve(self.solver.function, self.params, problem), problem, on_start)
 
     def finish(self, problem: Problem, function: Callable[[Problem, Search], None], seconds: float) -> Solution:
         """Run a function that goes on with what the solver began."""
-        solver = replace(self._solver, function=function)
+        solver = replace(self.solver, function=function)
         return self._run(solver, {}, problem, lambda search, _: search.add_seconds(seconds))
 
     def _run(
@@ -100,7 +96,7 @@ def solve(
     """
     problem = _problem_of(problem)
     request = Request(find(solver), params, seed, evaluations, time_limit, memory)
-    if request.is_quick(problem):
+    if suits_batch_kernel(request.solver, request.params, problem):
         return clock.imported(_QUICK).solve_one(problem, request.finish)
     return request.run(problem)
 
@@ -125,7 +121,7 @@ def solve_many(
     for place, given in enumerate(problems):
         try:
             problem = _problem_of(given)
-            if request.is_quick(problem):
+            if suits_batch_kernel(request.solver, request.params, problem):
                 quick[place] = problem
             else:
                 solutions[place] = request.run(problem)
@@ -144,7 +140,7 @@ def _batches(problems: Mapping[int, Problem]) -> Iterator[list[int]]:
     for place, problem in problems.items():
         places.append(place)
         items += len(problem.profits) + 1
-        if items >= _MOST_QUICK_ITEMS:
+        if items >= MOST_BATCH_ITEMS:
             yield places
             places, items = [], 0
     if places:

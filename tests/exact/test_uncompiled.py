@@ -7,16 +7,19 @@ import pytest
 from hypothesis import given
 
 from solvers import DiscountedKnapsack, Knapsack, KnapsackWithRules, MultidimensionalKnapsack, solve
+from solvers._exact import choose
 from solvers._exact.small import uncompiled
+from solvers._runs.registry import find
 from tests.exact.helpers import HUGE, as_a_run, patched
 from tests.solvers.strategies import problems
 
+UNCOMPILED_FIRST = choose.avoiding_compilation(find("exact"))
 TABLE = "name,value,cost,hours,team,stock\nA,90,120,3,x,2\nB,140,150,4,x,1\nC,70,60,5,y,3\nD,65,40,2,y,2\nE,9,9,1,x,1\n"
 
 
 def without_kernels(problem, width=1):
-    with patched((uncompiled, "exact", None), (uncompiled, "_FIRST_WIDTH", width)):
-        return as_a_run(problem, uncompiled.UNCOMPILED_FIRST)
+    with patched((choose, "exact", None), (uncompiled, "_FIRST_WIDTH", width)):
+        return as_a_run(problem, UNCOMPILED_FIRST)
 
 
 @given(problems(Knapsack, HUGE) | problems(DiscountedKnapsack, HUGE, groups=6))
@@ -49,7 +52,7 @@ def test_when_its_work_runs_out_the_kernels_take_over(work):
     weights = np.random.default_rng(0).integers(1, 1000, 30)
     problem = Knapsack(weights + 100, weights, weights.sum() // 2)
     with patched((uncompiled, "_MOST_WORK", work)):
-        solution = as_a_run(problem, uncompiled.UNCOMPILED_FIRST)
+        solution = as_a_run(problem, UNCOMPILED_FIRST)
     assert solution.profit == solution.bound == solve(problem, "dp").profit
 
 

@@ -1,22 +1,19 @@
 """A problem in which only one row can bind is a 0-1 knapsack."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from solvers._common.numbers import Integers
-from solvers._problems import Knapsack, Problem
+from solvers._exact.core.strategy import with_one_capacity
+from solvers._problems import Knapsack
 from solvers._runs.budget import Budget
 from solvers._runs.search import Search
 
 
-def solve_one_row(
-    profits: Integers, weights: Integers, capacity: int, search: Search, core: Callable[[Problem, Search], object]
-) -> None:
+def solve_one_row(profits: Integers, weights: Integers, capacity: int, search: Search) -> None:
     reduction = Knapsack(profits, weights, capacity).reduce()
     seconds = max(search.seconds_left, 1e-9) if search.budget.seconds else None
     inner = Search(reduction.problem, Budget(None, seconds, search.budget.memory), search.seed, stochastic=False)
-    core(reduction.problem, inner)
+    with_one_capacity(reduction.problem, inner)
     assert inner.bound is not None
     bits = np.zeros(len(profits), np.bool_)
     bits[reduction.restore(inner.best)] = True

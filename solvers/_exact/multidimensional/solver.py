@@ -1,7 +1,7 @@
 """The order of the work: the LP and a greedy solution, a short tree, the race, and then the rest as a `Proof`."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,7 +16,7 @@ from solvers._exact.multidimensional.planes import find_planes, relax
 from solvers._exact.multidimensional.race import Descent, race
 from solvers._exact.multidimensional.schedule import Schedule
 from solvers._exact.multidimensional.tree import EXHAUSTED, FOUND, SLICE_WORK, grow
-from solvers._problems import MultidimensionalKnapsack, Problem
+from solvers._problems import MultidimensionalKnapsack
 from solvers._runs.proof import Proof
 from solvers._runs.search import Search
 
@@ -25,11 +25,11 @@ _PLAIN_LPS = 3  # the plain tree gets this many times the work of the first LP
 _MOST_FRACTIONAL = 16  # items, for the enumeration to be tried
 
 
-def solve(problem: MultidimensionalKnapsack, search: Search, core: Callable[[Problem, Search], object]) -> Proof | None:
-    """Settle a reduced problem, or return what is left of its proof. `core` solves a 0-1 knapsack."""
+def solve(problem: MultidimensionalKnapsack, search: Search) -> Proof | None:
+    """Settle a reduced problem, or return what is left of its proof."""
     weights, capacities = binding_rows(problem)
     if len(capacities) == 1:
-        solve_one_row(problem.profits, weights[0], int(capacities[0]), search, core)
+        solve_one_row(problem.profits, weights[0], int(capacities[0]), search)
         return None
 
     opening = _Opening(Merged(problem.profits, weights, capacities), search)

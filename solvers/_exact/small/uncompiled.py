@@ -4,20 +4,18 @@ It keeps the states that no other beats and that each capacity's LP bound leaves
 amount of work, so which way a problem goes depends on the problem alone.
 """
 
-from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
 from solvers._common.numbers import Integers
-from solvers._exact.choose import exact
+from solvers._exact.choose import avoiding_compilation
 from solvers._problems import MultidimensionalKnapsack, Problem
-from solvers._problems.rules.forms import MULTIDIMENSIONAL, Bundled, MultipleChoice
+from solvers._problems.rules.forms import MultipleChoice
 from solvers._runs.registry import find
 from solvers._runs.search import Search
 
-_MOST_ITEMS = 1000
 _MOST_WORK = 2**21  # numbers in all the lists of states
 _CALL_WORK = 200  # what one bound costs, however few the states
 _ROUNDING = 2.0**-40  # of all profit; the bounds' sums have a rounding for each item
@@ -98,7 +96,7 @@ def _unbeaten(profits: Integers, rooms: Integers) -> Integers:
     return order[np.concatenate([[True], is_new])[: len(order)]]
 
 
-def _prove(problem: Problem, search: Search) -> bool:
+def prove(problem: Problem, search: Search) -> bool:
     table = _Table(problem)
     for width in (_FIRST_WIDTH, None):
         taken = table.best(search.profit_to_beat + 1, width)
@@ -109,12 +107,4 @@ def _prove(problem: Problem, search: Search) -> bool:
     return True
 
 
-def _uncompiled_first(problem: Problem, search: Search) -> object:
-    if problem.size > _MOST_ITEMS or isinstance(problem, Bundled) or not _prove(problem, search):
-        return exact(problem, search)
-    if isinstance(problem, MultidimensionalKnapsack):
-        search.record(engine=MULTIDIMENSIONAL)
-    return None
-
-
-UNCOMPILED_FIRST = replace(find("exact"), function=_uncompiled_first)
+UNCOMPILED_FIRST = avoiding_compilation(find("exact"))
