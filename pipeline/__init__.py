@@ -9,13 +9,14 @@ if TYPE_CHECKING:
     from pipeline._instances.instance import Instance
     from pipeline._instances.read import read
     from pipeline._tune.tune import tune
-    from solvers import InputError
+    from solvers import InputError, InputWarning
 
-__all__ = ["InputError", "Instance", "Results", "load", "read", "run", "tune"]
+__all__ = ["InputError", "InputWarning", "Instance", "Results", "load", "read", "run", "tune"]
 
 # Imported on first use: workers and `pipeline --help` should not wait for pandas.
 _HOMES = {
     "InputError": "solvers",
+    "InputWarning": "solvers",
     "Instance": "pipeline._instances.instance",
     "Results": "pipeline._api.results",
     "load": "pipeline._api.results",

@@ -1,7 +1,7 @@
 """Knapsack problems and their solvers. The names in `__all__`, here and in `solvers.kit`, are the public interface."""
 
 from solvers._checks.conformance import check_solver
-from solvers._common.errors import InfeasibleError, InputError
+from solvers._common.errors import InfeasibleError, InputError, InputWarning
 from solvers._problems import DiscountedKnapsack, Knapsack, KnapsackWithRules, MultidimensionalKnapsack
 from solvers._runs.proof import Proof
 from solvers._runs.registry import solver
@@ -14,6 +14,7 @@ __all__ = [
     "DiscountedKnapsack",
     "InfeasibleError",
     "InputError",
+    "InputWarning",
     "Knapsack",
     "KnapsackWithRules",
     "MultidimensionalKnapsack",

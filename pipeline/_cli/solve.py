@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from pipeline._cli.reading_flags import with_reading_flags
 from pipeline._cli.settings import parse_settings
 from pipeline._cli.solver_option import find_solver, running
 from pipeline._common.text import say, warn
@@ -33,12 +34,6 @@ def _check_output(output: Path, file: Path) -> None:
         raise InputError(f"--output {output} is the input file; choose another name")
     if not output.parent.is_dir():
         raise InputError(f"--output {output}: there is no folder {output.parent}")
-
-
-def _once(_context: click.Context, _option: click.Parameter, values: tuple[str, ...]) -> str | None:
-    if len(set(values)) > 1:
-        raise click.BadParameter("an item has one quantity, so give it once")
-    return values[0] if values else None
 
 
 def _request(solver: Any, *arguments: Any) -> Request:
@@ -81,7 +76,6 @@ def _contradicts(instance: "Instance", solution: Solution) -> bool:
     metavar="NAME",
     help="A name from `pipeline list solvers`, or a plug-in's FILE.py[:NAME].",
 )
-@click.option("--capacity", metavar="C", help="The capacity or budget, in place of the file's.")
 @click.option("--set", "settings", multiple=True, metavar="KEY=VALUE", help="A parameter of the solver.")
 @click.option("--seed", type=click.IntRange(0), default=0, metavar="N", help="For a stochastic solver.")
 @click.option("--time-limit", metavar="T", help="For each instance, such as 10s or 5m.")
@@ -94,30 +88,7 @@ def _contradicts(instance: "Instance", solution: Solution) -> bool:
     metavar="FILE",
     help="Write the table with the number taken of each item in a `selected` column.",
 )
-@click.option("--profit", metavar="COLUMN", help="The column of profits.")
-@click.option("--weight", metavar="COLUMN", help="The column of weights or costs.")
-@click.option("--name", metavar="COLUMN", help="The column of names.")
-@click.option("--group", metavar="COLUMN", help="The column of groups; '' ignores it.")
-@click.option(
-    "--quantity",
-    multiple=True,
-    callback=_once,
-    metavar="COLUMN",
-    help="How many of each item may be taken: a column, a number, or `unlimited`.",
-)
-@click.option("--limit", multiple=True, metavar="RULE", help="On a column's total, as in 'volume<=5' or 'count=9'.")
-@click.option("--per", multiple=True, metavar="RULE", help="On items by value, as in 'team<=3' or 'position:GK=2'.")
-@click.option("--must", multiple=True, metavar="COLUMN", help="A yes/no column of items to take.")
-@click.option("--never", multiple=True, metavar="COLUMN", help="A yes/no column of items to leave.")
-@click.option("--order", metavar="COLUMNS", help="The columns of a file without a header, such as weight,profit.")
-@click.option("--sheet", metavar="NAME", help="The workbook's sheet.")
-@click.option("--encoding", metavar="NAME", help="The text's encoding, if it is guessed wrongly.")
-@click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark.")
-@click.option("--last-row", type=click.Choice(["item", "total"]), help="What the last row is.")
-@click.option("--profit-percent", is_flag=True, help="The profit column is a percentage of the weight.")
-@click.option("--skip-bad-rows", is_flag=True, help="Leave out rows with a missing or negative number.")
-@click.option("--skip-hidden-rows", is_flag=True, help="Leave out the rows that a workbook hides or filters.")
-@click.option("--all-constraints", is_flag=True, help="Keep every capacity of a Zitzler-Thiele file.")
+@with_reading_flags
 def solve(
     file: Path,
     solver: str,

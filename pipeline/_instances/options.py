@@ -1,45 +1,99 @@
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any, Literal
+"""The reading options, declared once.
+
+Each field of `ReadOptions` is a flag of `pipeline solve`, a key of `[[instances]]` and an argument of `pipeline.read`.
+To add an option, add a field. Its annotation says what it takes: `bool` is a switch, and a `Literal` is a choice.
+"""
+
+# ruff: noqa: RUF009 (the helpers below return `field(...)`, so no default is shared)
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from typing import Any, Literal, NamedTuple, Self
 
 from solvers import InputError
+from solvers._common.errors import unknown
 
 SEVERAL_KNAPSACKS = "several knapsacks are not supported"
+
+Texts = str | Sequence[str] | None
+
+
+class Flag(NamedTuple):
+    """How an option appears on the command line."""
+
+    metavar: str | None
+    help: str
+    repeats: bool = False  # The flag may be given several times, and the option holds all its values.
+    once: str = ""  # If this is set, two different values are an error, and this is the message.
+    may_be_empty: bool = False  # The empty text is a value of its own.
+    is_rule: bool = False  # The option adds a rule to the problem.
+    aliases: tuple[str, ...] = ()  # Other spellings of the flag, such as "--minimise".
+
+
+def _option(metavar: str, help_text: str, **details: Any) -> Any:
+    return field(default=None, metadata={"flag": Flag(metavar or None, help_text, **details)})
+
+
+def _rule(metavar: str, help_text: str, **details: Any) -> Any:
+    return _option(metavar, help_text, is_rule=True, **details)
+
+
+def _switch(help_text: str, **details: Any) -> Any:
+    return field(default=False, metadata={"flag": Flag(None, help_text, **details)})
 
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """What a file cannot say for itself. Each is a flag of `pipeline solve` and a key of `[[instances]]`."""
+    """What a file cannot say for itself."""
 
-    capacity: Any = None
-    profit: str | None = None
-    weight: str | None = None
-    name: str | None = None
-    group: str | None = None  # "" ignores a group column
-    order: str | Sequence[str] | None = None  # the header of a file that has none
-    sheet: str | None = None
-    encoding: str | None = None
-    decimal: Literal[".", ","] | None = None
-    last_row: Literal["item", "total"] | None = None
-    profit_percent: bool = False
-    skip_bad_rows: bool = False
-    skip_hidden_rows: bool = False
-    all_constraints: bool = False
-    quantity: str | int | None = None  # a column, a number, or "unlimited"
-    limit: str | Sequence[str] | None = None
-    per: str | Sequence[str] | None = None
-    must: str | Sequence[str] | None = None
-    never: str | Sequence[str] | None = None
+    capacity: Any = _option("C", "The capacity or budget, in place of the file's.")
+    profit: str | None = _option("COLUMN", "The column of profits.")
+    weight: str | None = _option("COLUMN", "The column of weights or costs.")
+    name: str | None = _option("COLUMN", "The column of names.")
+    group: str | None = _option("COLUMN", "The column of groups; '' ignores it.", may_be_empty=True)
+    quantity: str | int | None = _rule(
+        "COLUMN",
+        "How many of each item may be taken: a column, a number, or `unlimited`.",
+        once="an item has one quantity, so give it once",
+    )
+    limit: Texts = _rule("RULE", "On a column's total, as in 'volume<=5' or 'count=9'.", repeats=True)
+    per: Texts = _rule("RULE", "On items by value, as in 'team<=3' or 'position:GK=2'.", repeats=True)
+    must: Texts = _rule("COLUMN", "A yes/no column of items to take.", repeats=True)
+    never: Texts = _rule("COLUMN", "A yes/no column of items to leave.", repeats=True)
+    order: Texts = _option("COLUMNS", "The columns of a file without a header, such as weight,profit.")
+    sheet: str | None = _option("NAME", "The workbook's sheet.")
+    encoding: str | None = _option("NAME", "The text's encoding, if it is guessed wrongly.")
+    decimal: Literal[".", ","] | None = _option("", "The decimal mark.")
+    last_row: Literal["item", "total"] | None = _option("", "What the last row is.")
+    profit_percent: bool = _switch("The profit column is a percentage of the weight.")
+    skip_bad_rows: bool = _switch("Leave out rows with a missing or negative number.")
+    skip_hidden_rows: bool = _switch("Leave out the rows that a workbook hides or filters.")
+    all_constraints: bool = _switch("Keep every capacity of a Zitzler-Thiele file.")
+
+    @classmethod
+    def of(cls, options: Mapping[str, Any]) -> Self:
+        """Return the options with these names and values. An unknown name is an error."""
+        for name in options:
+            if name not in FLAGS:
+                raise InputError(unknown("option", name, FLAGS))
+        return cls(**options)
+
+    @property
+    def given(self) -> list[str]:
+        """The names of the options that the user has set."""
+        values = {name: getattr(self, name) for name in FLAGS}
+        unset = [name for name, value in values.items() if isinstance(value, list | tuple) and not value]
+        return [
+            name for name, value in values.items() if value is not None and value is not False and name not in unset
+        ]
 
     @property
     def has_rules(self) -> bool:
-        return any(
-            given not in (None, (), []) for given in (self.quantity, self.limit, self.per, self.must, self.never)
-        )
+        return any(FLAGS[name].is_rule for name in self.given)
 
     @property
     def titles(self) -> list[str]:
-        """The columns that `order` names; none without it."""
+        """The columns that `order` names. The list is empty without that option."""
         if self.order is None:
             return []
         parts = self.order.split(",") if isinstance(self.order, str) else self.order
@@ -48,6 +102,13 @@ class ReadOptions:
         return [part.strip() for part in parts]
 
 
+FLAGS: dict[str, Flag] = {each.name: each.metadata["flag"] for each in fields(ReadOptions)}
+
+
+def flag_of(option: str) -> str:
+    return f"--{option.replace('_', '-')}"
+
+
 def how_to_set(option: str, value: str = "") -> str:
-    """An option as the user would give it, for error messages."""
-    return f"--{option.replace('_', '-')}{' ' if value else ''}{value} (`{option}` in a suite)"
+    """Return an option as the user would give it, for error messages."""
+    return f"{flag_of(option)}{' ' if value else ''}{value} (`{option}` in a suite)"

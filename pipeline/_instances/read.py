@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Callable
-from dataclasses import fields, replace
+from dataclasses import replace
 from decimal import ROUND_CEILING, ROUND_HALF_EVEN
 from pathlib import Path
 from typing import Any
@@ -30,7 +30,6 @@ from pipeline._instances.tables.workbooks import from_workbook
 from pipeline._instances.text import decode, read_bytes
 from solvers import InputError
 from solvers._common.digits import Digits
-from solvers._common.errors import unknown
 from solvers._common.numbers import Integers, Scaled, scale_digits
 from solvers._problems.rules.wording import UNLIMITED_WORD
 
@@ -48,11 +47,7 @@ def read(source: Any, **options: Any) -> list[Instance]:
 
     The options are those of `pipeline solve`: `capacity`, `profit`, `weight`, `limit`, `per` and so on.
     """
-    valid = [field.name for field in fields(ReadOptions)]
-    for option in options:
-        if option not in valid:
-            raise InputError(unknown("option", option, valid))
-    chosen = ReadOptions(**options)
+    chosen = ReadOptions.of(options)
     if isinstance(source, str | os.PathLike):
         return read_file(Path(source), chosen)
     return [_with_rounding_note(each) for each in _within_memory(lambda: _read_object(source, chosen))]

@@ -1,9 +1,11 @@
 """The keys of an [[instances]] section."""
 
-from typing import Annotated, Any, Literal
+from dataclasses import fields
+from typing import Annotated, Any
 
-from pydantic import ConfigDict, Field
+from pydantic import ConfigDict, Field, create_model
 
+from pipeline._instances.options import FLAGS, ReadOptions, Texts
 from pipeline._suite.schema import Section, Text
 
 
@@ -12,29 +14,29 @@ class Selection(Section):
     family: Text | None = None
 
 
-class FileKeys(Selection):
+# A suite gives lists where Python may give any sequence, and its texts must not be empty.
+_KEY_TYPES: dict[Any, Any] = {
+    str | None: Text | None,
+    str | int | None: Text | int | None,
+    Texts: Text | list[Text] | None,
+}
+_READING_KEYS: dict[str, Any] = {
+    each.name: (each.type if FLAGS[each.name].may_be_empty else _KEY_TYPES.get(each.type, each.type), each.default)
+    for each in fields(ReadOptions)
+}
+_ReadingKeys: Any = create_model("ReadingKeys", __base__=Selection, **_READING_KEYS)
+
+
+class FileKeys(_ReadingKeys):
+    """Beside these keys, it has one for each field of `ReadOptions`."""
+
     path: Text | None = None
     dataset: Text | None = None
     optional: bool = False
-    capacity: Any = None
-    profit: Text | None = None
-    weight: Text | None = None
-    name: Text | None = None
-    group: str | None = None
-    order: Text | list[Text] | None = None
-    sheet: Text | None = None
-    encoding: Text | None = None
-    decimal: Literal[".", ","] | None = None
-    last_row: Literal["item", "total"] | None = None
-    profit_percent: bool = False
-    skip_bad_rows: bool = False
-    skip_hidden_rows: bool = False
-    all_constraints: bool = False
-    quantity: Text | int | None = None
-    limit: Text | list[Text] | None = None
-    per: Text | list[Text] | None = None
-    must: Text | list[Text] | None = None
-    never: Text | list[Text] | None = None
+
+    @property
+    def reading_options(self) -> ReadOptions:
+        return ReadOptions(**{name: getattr(self, name) for name in FLAGS})
 
 
 class GeneratorKeys(Selection):

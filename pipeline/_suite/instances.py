@@ -3,7 +3,7 @@
 import os
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import fields, replace
+from dataclasses import replace
 from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
@@ -12,7 +12,6 @@ from pipeline._instances.downloads.catalogue import find_dataset
 from pipeline._instances.files import files_in, find_files
 from pipeline._instances.generators import generate
 from pipeline._instances.instance import Instance
-from pipeline._instances.options import ReadOptions
 from pipeline._instances.read import read_file
 from pipeline._suite.grid import span
 from pipeline._suite.instance_keys import FileKeys, GeneratorKeys
@@ -47,7 +46,7 @@ def _from_memory(given: Problem | Instance) -> Instance:
 def _from_files(keys: FileKeys, base: Path, notes: list[str]) -> list[Instance]:
     if (keys.path is None) == (keys.dataset is None):
         raise InputError("give exactly one of `path`, `dataset` and `generator`")
-    options = ReadOptions(**{field.name: getattr(keys, field.name) for field in fields(ReadOptions)})
+    options = keys.reading_options
     try:
         if keys.dataset is None:
             paths = find_files(keys.path or "", base)

@@ -6,6 +6,15 @@ class InputError(ValueError):
     """The input is wrong. The message says what, where, and what to do."""
 
 
+class InputWarning(UserWarning):
+    """The problem that is solved may differ from the one that the input was meant to state.
+
+    The message says what was left out or changed, and which option settles it. To make every such warning an error:
+
+        warnings.simplefilter("error", solvers.InputWarning)
+    """
+
+
 class InvalidSelectionError(Exception):
     """A solver's answer is malformed, infeasible or not what it claims."""
 
