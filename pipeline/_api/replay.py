@@ -1,4 +1,4 @@
-"""Doing a stored run again, from the results folder alone."""
+"""`pipeline replay` does a stored run again, from the results folder alone."""
 
 import json
 import pickle
@@ -10,15 +10,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from pipeline._common.claims import claims_of
-from pipeline._common.faults import FAULT
-from pipeline._common.records import Failure
+from pipeline._common.records import FAULT, Failure
 from pipeline._common.versions import build, build_of
 from pipeline._execute.jobs import Job
 from pipeline._execute.sandbox.sandbox import Sandbox
 from pipeline._plan.runs import Recipe, Run
 from pipeline._plugins.origin import Origin, load_solver
 from pipeline._store.instances import INSTANCES, stored_problems
-from pipeline._store.rows import journal_rows, stamped
+from pipeline._store.recheck import journal_rows, stamped
 from pipeline._store.schema import RUNS
 from pipeline._store.stored import Stored
 from solvers import InputError
@@ -43,7 +42,7 @@ def _stored_row(results: Stored, prefix: str) -> dict[str, Any]:
 
 
 def _parameters(origin: Origin, stored: dict[str, Any]) -> dict[str, Any]:
-    """With the released value of any that came later, and with tuples where JSON has lists."""
+    """Return the stored parameters, with tuples where JSON has lists. One added later gets its released value."""
     solver = load_solver(origin)
     parameters = {**solver.added, **stored}
     lists = [name for name, value in stored.items() if isinstance(value, list)]
@@ -54,7 +53,7 @@ def _parameters(origin: Origin, stored: dict[str, Any]) -> dict[str, Any]:
 
 
 def other_builds(results: Stored) -> str:
-    """The end of a sentence that names the versions which worked in the folder, if this is not the only one."""
+    """Return the end of a sentence that names the other versions which ran in the folder, if there are any."""
     records = [results.manifest["versions"], *results.manifest.get("machines", {}).values()]
     builds = {build_of(each) for each in records if "code" in each}
     others = " or ".join(sorted(builds - {build()}))
@@ -68,7 +67,7 @@ def is_another_optimum(stored: dict[str, Any], again: dict[str, Any]) -> bool:
 
 
 def replay(results: Stored, prefix: str) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The stored row and the new one."""
+    """Do the run whose id starts with `prefix` again. Return the stored row and the new one."""
     stored = _stored_row(results, prefix)
     contender = next(each for each in results.manifest["suite"]["solvers"] if each["label"] == stored["label"])
     origin = Origin.from_manifest(contender["origin"])

@@ -4,7 +4,7 @@ import os
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from pipeline._store.derive import listed
+from pipeline._store.derive import suite_runs
 from pipeline._store.stored import Stored
 
 if TYPE_CHECKING:
@@ -53,7 +53,7 @@ class Results:
     @cached_property
     def traces(self) -> "pd.DataFrame":
         """A row for each improvement in each run."""
-        return self._stored.trace_frame(listed(self._stored.plan)["run_id"].to_pylist())
+        return self._stored.trace_frame(suite_runs(self._stored.plan)["run_id"].to_pylist())
 
     @cached_property
     def instances(self) -> "pd.DataFrame":

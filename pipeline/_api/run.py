@@ -1,4 +1,4 @@
-"""The stages, in order: suite -> plan -> execute -> store -> report."""
+"""`pipeline.run` calls the stages in order: suite, plan, execute, store and report."""
 
 import os
 from collections.abc import Callable, Iterator, Mapping
@@ -18,11 +18,10 @@ from pipeline._plan.columns import Places, Plan
 from pipeline._plan.plan import make_plan
 from pipeline._plan.reasons import outdated
 from pipeline._plan.versions import as_stored
-from pipeline._store.audit import contradictions
+from pipeline._store.audit import contradictions, new_bests
 from pipeline._store.folder import Folder
-from pipeline._store.index import Entries
+from pipeline._store.journal import Entries
 from pipeline._store.lock import locked
-from pipeline._store.new_bests import new_bests
 from pipeline._store.recorder import Recorder
 from pipeline._store.stored import Stored
 from pipeline._store.writer import Writer, previous_manifest, repaired_journal
@@ -31,8 +30,8 @@ from pipeline._suite.readings import Remark
 from solvers._kernels.cache import is_cache_empty
 
 SUMMARY = "report/summary.txt"
-_MOST_NOTES = 20
-_RESUMES = "What is stored is safe; once this is put right, the same command resumes"
+_MAX_NOTES = 20
+_RESUME_HINT = "What is stored is safe; once this is put right, the same command resumes"
 
 Location = str | os.PathLike[str]
 
@@ -42,18 +41,18 @@ def results_folder(suite: Suite, out: Location | None) -> Folder:
 
 
 def show_notes(notes: list[str]) -> None:
-    """How clean files were read, then the warnings."""
+    """Print the remarks on how files were read, and then the warnings."""
     remarks = [note for note in notes if isinstance(note, Remark)]
     warnings = [note for note in notes if not isinstance(note, Remark)]
     for shown, show in ((remarks, say), (warnings, warn)):
-        for note in shown[:_MOST_NOTES]:
+        for note in shown[:_MAX_NOTES]:
             show(one_line(note))
-        if len(shown) > _MOST_NOTES:
-            show(f"and {len(shown) - _MOST_NOTES} more like these")
+        if len(shown) > _MAX_NOTES:
+            show(f"and {len(shown) - _MAX_NOTES} more like these")
 
 
-def _say_what_is_outdated(suite: Suite, plan: Plan, entries: Entries, due: Places, earlier: dict[str, Any]) -> None:
-    counts = plan.count(due)
+def _say_what_is_outdated(suite: Suite, plan: Plan, entries: Entries, to_do: Places, earlier: dict[str, Any]) -> None:
+    counts = plan.count(to_do)
     for contender in suite.contenders:
         if counts[contender.label] and (reasons := outdated(contender, earlier)):
             say(one_line(f"{contender.label} is run again, as {'; '.join(reasons)}"))
@@ -71,8 +70,8 @@ def _begin(writer: Writer, folder: Folder) -> None:
     writer.begin()
 
 
-def _execute(executor: Executor, suite: Suite, plan: Plan, due: Places, writer: Writer, quiet: bool) -> None:
-    """However it ends, what has finished is in the journal."""
+def _execute(executor: Executor, suite: Suite, plan: Plan, to_do: Places, writer: Writer, quiet: bool) -> None:
+    """Do the runs. However this ends, the runs that have finished are in the journal."""
     problems = [instance.problem for instance in suite.instances.values()]
     names = [instance.name for instance in suite.instances.values()]
 
@@ -85,27 +84,27 @@ def _execute(executor: Executor, suite: Suite, plan: Plan, due: Places, writer: 
         say("Solvers are compiled on first use, a few seconds each; this happens once and is kept out of the timings")
     try:
         with (
-            Progress(plan, due, names, quiet) as progress,
+            Progress(plan, to_do, names, quiet) as progress,
             Recorder(writer.journal, plan, problems, progress.count) as recorder,
         ):
-            executor.execute(plan, due, problems, names, recorder, writer.checkpoint.parts, writer.note_machine, tick)
+            executor.execute(plan, to_do, problems, names, recorder, writer.checkpoint.parts, writer.note_machine, tick)
     except (KeyboardInterrupt, ClusterError, MachineError):
         writer.derive()
         raise
 
 
 @contextmanager
-def _resumable() -> Iterator[None]:
+def _with_resume_hint() -> Iterator[None]:
     try:
         yield
     except (ClusterError, MachineError, StoreError) as error:
-        raise type(error)(f"{str(error).rstrip('.')}. {_RESUMES}") from None
+        raise type(error)(f"{str(error).rstrip('.')}. {_RESUME_HINT}") from None
     except MemoryError:
-        raise MachineError(f"the driver ran out of memory. {_RESUMES}") from None
+        raise MachineError(f"the driver ran out of memory. {_RESUME_HINT}") from None
 
 
 def _import_report() -> None:
-    """It takes a second or two, which during the runs would show in their times."""
+    """Import the report's modules now. That takes a second or two, which would otherwise show in the runs' times."""
     with suppress(Exception):  # the report meets the same error, once the runs are stored
         import_module("pipeline._report.write")
 
@@ -117,31 +116,33 @@ def _report(folder: Folder) -> None:
 
 
 def _bring_up_to_date(folder: Folder, suite: Suite, plan: Plan, executor: Executor, retry_failed: bool) -> bool:
-    """All but the report. Return whether that is out of date."""
-    notes, earlier = list(suite.notes), previous_manifest(folder)
+    """Do the missing runs and write every file except the report. Return whether the report is out of date."""
+    notes = list(suite.notes)
+    earlier = previous_manifest(folder)
     writer = Writer(repaired_journal(folder, notes), suite, plan)
     entries = writer.journal.look_up(plan.run_ids)
-    due = entries.missing(retry_failed)
-    is_stale = len(due) > 0 or not writer.is_current or not folder.exists(SUMMARY)
-    if len(due):
+    to_do = entries.missing(retry_failed)
+    is_stale = len(to_do) > 0 or not writer.is_current or not folder.exists(SUMMARY)
+    if len(to_do):
         executor.start(meanwhile=_import_report)
     else:
         say(f"Nothing to run: every run is stored in {folder}, so Ray is not started")
     show_notes(notes)
-    _say_what_is_outdated(suite, plan, entries, due, earlier)
-    with _resumable():
+    _say_what_is_outdated(suite, plan, entries, to_do, earlier)
+    with _with_resume_hint():
         if is_stale:
             _begin(writer, folder)
-        if len(due):
-            total, left = plan.listed(), plan.listed(due)
+        if len(to_do):
+            total = plan.listed()
+            left = plan.listed(to_do)
             say(
                 f"{suite.name}: {total:,} runs on {len(suite.instances):,} "
                 f"instances, {total - left:,} stored, {left:,} to do"
             )
-            _execute(executor, suite, plan, due, writer, quiet=False)
+            _execute(executor, suite, plan, to_do, writer, quiet=False)
     executor.wind_down()
     if is_stale:
-        with _resumable():
+        with _with_resume_hint():
             writer.derive()
     return is_stale
 
@@ -166,7 +167,7 @@ def run(
         is_stale = _bring_up_to_date(folder, loaded, plan, executor, retry_failed)
         del plan  # the report needs the memory
         if is_stale:
-            with _resumable():
+            with _with_resume_hint():
                 _report(folder)
 
     stored = Stored(folder.location)
@@ -181,9 +182,10 @@ def run(
 def rounds(
     folder: Folder, *, workers: int | None = None, address: str | None = None, in_process: bool = False
 ) -> Iterator[Callable[[Suite], Stored]]:
-    """A function that quietly runs what the folder lacks of a suite, under one lock and one connection to Ray.
+    """Yield a function that quietly does the runs of a suite that the folder lacks.
 
-    What it returns reads the journal, and holds until the next round. The other files are derived on leaving.
+    All its calls share one lock and one connection to Ray. The result of a call reads the journal, and is valid until
+    the next call. The other files are derived when the context ends.
     """
     executor = Executor(workers, address, in_process)
     previous_manifest(folder)  # it refuses a folder that is not ours
@@ -193,14 +195,14 @@ def rounds(
         nonlocal writer
         suite = as_stored(suite, previous_manifest(folder))
         plan = make_plan(suite)
-        due = journal.look_up(plan.run_ids).missing(retry_failed=False)
-        if len(due):
+        to_do = journal.look_up(plan.run_ids).missing(retry_failed=False)
+        if len(to_do):
             executor.start()
-        with _resumable():
+        with _with_resume_hint():
             writer = Writer(journal, suite, plan)
             _begin(writer, folder)
-            if len(due):
-                _execute(executor, suite, plan, due, writer, quiet=True)
+            if len(to_do):
+                _execute(executor, suite, plan, to_do, writer, quiet=True)
         return Stored(folder.location, journal)
 
     with locked(folder):
@@ -210,5 +212,5 @@ def rounds(
         with executor:
             yield run_round
         if writer:
-            with _resumable():
+            with _with_resume_hint():
                 writer.derive()

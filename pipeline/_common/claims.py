@@ -41,13 +41,14 @@ _ANSWERS = ["ok", INFEASIBLE]
 
 
 def have_failed(statuses: pa.ChunkedArray) -> NDArray[np.bool_]:
+    """Return which of these statuses are failures."""
     import pyarrow.compute as pc  # workers have no use for it
 
     return ~pc.is_in(statuses, pa.array(_ANSWERS)).to_numpy()
 
 
 class Sink(Protocol):
-    """Where finished runs go. A place is a row of the plan."""
+    """A sink receives finished runs. A place is the number of a run's row in the plan."""
 
     def add(self, place: int, result: Outcome | Failure, node: str) -> None: ...
 
@@ -65,7 +66,7 @@ def _numbers(values: Any, kind: pa.DataType) -> NDArray[Any]:
 
 
 def _array(values: list[Any], kind: pa.DataType) -> pa.Array:
-    """Like `pa.array`, which would import pandas into every worker."""
+    """Build an array as `pa.array` does. That function would import pandas into every worker."""
     valid = pa.py_buffer(np.packbits([value is not None for value in values], bitorder="little"))
     if pa.types.is_string(kind):
         texts = [(value or "").encode(errors="replace") for value in values]

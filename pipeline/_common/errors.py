@@ -1,3 +1,5 @@
+"""The errors of storage and clusters. The command line shows them without a traceback."""
+
 from solvers import InputError
 
 

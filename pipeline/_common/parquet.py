@@ -1,4 +1,4 @@
-"""Reading Parquet on the calling thread.
+"""These functions read Parquet on the calling thread.
 
 Arrow's own threads can abort the process if they still hold a Python object at exit.
 """

@@ -19,11 +19,11 @@ _PR_SET_PDEATHSIG = 1
 _CGROUPS = Path("/sys/fs/cgroup")
 _GUARD = """
 import os, signal, sys, time, psutil
-if os.fork():  # or it would count toward its ward's memory
+if os.fork():  # A child would count toward the memory of the watched process.
     os._exit(0)
 try:
-    ward = psutil.Process(int(sys.argv[1]))
-    while ward.ppid() == int(sys.argv[2]) and ward.status() != psutil.STATUS_ZOMBIE:
+    watched = psutil.Process(int(sys.argv[1]))
+    while watched.ppid() == int(sys.argv[2]) and watched.status() != psutil.STATUS_ZOMBIE:
         time.sleep(0.5)
 finally:
     os.killpg(0, signal.SIGKILL)
@@ -46,12 +46,15 @@ def die_with_parent() -> None:
     if prctl := _prctl():
         prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
     elif has_process_groups() and os.getpgrp() == os.getpid():
-        # A process and not a thread, which a solver that hangs in compiled code would never let run.
+        # The guard is a process, because a solver that hangs in compiled code would never let a thread run.
         subprocess.run([sys.executable, "-P", "-c", _GUARD, str(os.getpid()), str(os.getppid())], check=False)
 
 
 def tied_to_us() -> dict[str, Any]:
-    """Options of `subprocess` for a program that must not outlive us. Without them it ends with our process group."""
+    """Return the `subprocess` options that end a program when this process ends.
+
+    Where there are none, the program ends with our process group.
+    """
     if _prctl():
         return {"preexec_fn": die_with_parent}
     return {}
@@ -65,7 +68,7 @@ def _system_file(path: str) -> str:
 
 
 def usable_cores() -> int:
-    """Ray ignores CPU affinity, which is how Slurm and `taskset` share out a machine."""
+    """Count the cores that we may use. Ray ignores CPU affinity, by which Slurm and `taskset` share out a machine."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     allowed, _, period = _system_file("/sys/fs/cgroup/cpu.max").partition(" ")
     if not allowed.isdigit():
@@ -79,7 +82,7 @@ def _figures(path: Path) -> dict[str, int]:
 
 @cache
 def _limited_groups() -> list[tuple[int, Path]]:
-    """The limits below the machine's size, each with its file of usage. Other systems than Linux have none."""
+    """Return the cgroup memory limits below the machine's size, each with its usage file. Only Linux has them."""
     found = []
     with suppress(OSError):
         for line in Path("/proc/self/cgroup").read_text().splitlines():
@@ -98,7 +101,7 @@ def _limited_groups() -> list[tuple[int, Path]]:
 
 
 def control_group_memory() -> list[tuple[int, int]]:
-    """The limit and the use, without the file cache, of each control group that holds this process."""
+    """Return the limit and the use, without the file cache, of each control group that holds this process."""
     found = []
     for limit, usage in _limited_groups():
         with suppress(OSError, ValueError):
@@ -111,7 +114,7 @@ def control_group_memory() -> list[tuple[int, int]]:
 
 
 def oom_kills() -> int | None:
-    """How many processes the kernel has killed for want of memory; None where it does not say."""
+    """Return how many processes the kernel has killed for lack of memory, or None if it does not say."""
     try:
         return _figures(Path("/proc/vmstat")).get("oom_kill")
     except (OSError, ValueError):
@@ -126,12 +129,12 @@ def cpu_name() -> str:
 
 
 def kernel_name() -> str:
-    """Processes that share this are sure to see each other's file locks."""
+    """Name the running kernel. Processes that share it are sure to see each other's file locks."""
     return _system_file("/proc/sys/kernel/random/boot_id").strip() or socket.gethostname()
 
 
 def process_space() -> str:
-    """Processes that share this can see each other's ids. Its first word is the host."""
+    """Name the host and the pid namespace. Processes that share them can see each other's ids."""
     namespace = ""
     with suppress(OSError):
         namespace = str(Path("/proc/self/ns/pid").readlink())
@@ -139,7 +142,7 @@ def process_space() -> str:
 
 
 def is_alive(process: int | psutil.Process) -> bool:
-    """A process that has ended is not, whether or not its parent has noticed."""
+    """Return whether the process is running. A zombie is not."""
     try:
         found = psutil.Process(process) if isinstance(process, int) else process
         return found.is_running() and found.status() != psutil.STATUS_ZOMBIE
@@ -148,7 +151,7 @@ def is_alive(process: int | psutil.Process) -> bool:
 
 
 def try_flock(descriptor: int) -> bool | None:
-    """Whether the lock was got; None where the system or the file system has no such locks."""
+    """Return whether the lock was taken, or None if the system or the file system has no such locks."""
     try:
         import fcntl
 

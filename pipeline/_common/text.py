@@ -7,12 +7,12 @@ _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
 def inert(text: str) -> str:
-    """For CSV: a leading apostrophe stops a spreadsheet from taking the cell for a formula."""
+    """Escape a CSV cell. A leading apostrophe stops a spreadsheet from taking it for a formula."""
     return f"'{text}" if text.startswith(("=", "+", "-", "@", "\t", "\r")) else text
 
 
 def one_line(text: str) -> str:
-    """For terminals and tables: no line breaks or escape sequences."""
+    """Replace line breaks and other control characters, which would disturb a terminal or a table."""
     return _CONTROL.sub(" ", text)
 
 

@@ -17,7 +17,7 @@ _DISTRIBUTIONS = ("knapsack-pipeline", "numpy", "numba", "ray")
 
 @cache
 def code_fingerprint() -> str:
-    """A hash of our source, since two checkouts can differ under one version number."""
+    """Hash our source, because two checkouts can differ under one version number."""
     root = Path(__file__).parents[2]
     digest = hashlib.sha256()
     for path in sorted(path for package in ("pipeline", "solvers") for path in (root / package).rglob("*.py")):
@@ -39,7 +39,7 @@ def build_of(found: Mapping[str, Any]) -> str:
 
 
 def build() -> str:
-    """What every node must have in common with the driver."""
+    """Name this version and its source. Every node must have the same build as the driver."""
     return build_of(versions())
 
 

@@ -5,7 +5,7 @@ from contextlib import ExitStack
 from typing import Self
 
 from pipeline._common.claims import Sink
-from pipeline._common.records import Part
+from pipeline._common.records import PartialResult
 from pipeline._common.text import one_line, say
 from pipeline._execute.in_process import run_here
 from pipeline._execute.jobs import Meet
@@ -60,7 +60,7 @@ class Executor:
         problems: Sequence[Problem],
         names: list[str],
         sink: Sink,
-        progress: dict[str, Part],
+        progress: dict[str, PartialResult],
         meet: Meet,
         tick: Callable[[float], None],
     ) -> None:

@@ -8,8 +8,7 @@ from contextlib import redirect_stdout
 import numpy as np
 
 from pipeline._common.claims import Sink
-from pipeline._common.faults import FAULT, judged
-from pipeline._common.records import Failure
+from pipeline._common.records import FAULT, Failure, assign_blame
 from pipeline._common.versions import machine
 from pipeline._execute.jobs import Job, Meet
 from pipeline._execute.sandbox.memory import MemoryWatch
@@ -34,7 +33,7 @@ def run_here(
             result = perform(Job(run), reductions[run.instance])
         assert isinstance(result, Outcome | Failure)
         if isinstance(result, Failure):
-            result = judged(result, memory.may_have_run_out)
+            result = assign_blame(result, memory.may_have_run_out)
             memory = MemoryWatch()
         if isinstance(result, Failure) and result.status == FAULT:
             undone.add(np.array([place]), result.error)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from pipeline._common.records import Failure, Part
+from pipeline._common.records import Failure, PartialResult
 from pipeline._plan.runs import Run
 from solvers._runs.ledger import Outcome
 from solvers._runs.proof import Stretch
@@ -31,7 +31,7 @@ class Job:
     terms: Terms | None = None
 
 
-Result = Outcome | Failure | Part
+Result = Outcome | Failure | PartialResult
 
 
 @dataclass

@@ -1,1 +1,1 @@
-"""Store: the results folder. docs/results.md describes its files."""
+"""The store keeps the results folder. docs/results.md describes its files."""

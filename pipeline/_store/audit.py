@@ -1,4 +1,4 @@
-"""Checking a results folder after the fact."""
+"""Checks of a stored folder: the recheck of every solution, contradictions, and new best values."""
 
 from collections.abc import Iterator
 
@@ -7,13 +7,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from pipeline._common.records import INFEASIBLE
-from pipeline._store.derive import joined, listed
-from pipeline._store.evidence import note_conflicts, note_solutions, trusted_labels
-from pipeline._store.index import are_faults
-from pipeline._store.instances import FEATURES, INSTANCES, stored_problems
-from pipeline._store.optima import NO_SELECTION, Optimum
+from pipeline._instances.numerals import plain_text
+from pipeline._store.derive import joined, suite_runs
+from pipeline._store.instances import BEST_KNOWN, FEATURES, INSTANCES, stored_problems
+from pipeline._store.journal import are_faults
+from pipeline._store.optima import NO_SELECTION, Optimum, note_conflicts, note_solutions, trusted_labels
 from pipeline._store.recheck import in_units, recheck
 from pipeline._store.stored import Stored
+from solvers._common.numbers import unscale
 from solvers._problems import Problem
 from solvers._runs.run import has_selection
 
@@ -33,11 +34,13 @@ _COLUMNS = [
 
 
 def contradictions(results: Stored) -> list[str]:
+    """Return a message for each instance on which two claims about the optimum disagree."""
     rows = results.instance_table(FEATURES).select(["instance", "contradiction"]).to_pylist()
     return [f"{row['instance']}: {row['contradiction']}" for row in rows if row["contradiction"]]
 
 
 def conflicts(results: Stored) -> list[str]:
+    """Return a message for each instance whose rules allow no selection."""
     rows = results.instance_table(FEATURES).select(["instance", "optimum_source"]).to_pylist()
     return [
         f"{row['instance']}: {row['optimum_source']}" for row in rows if row["optimum_source"].startswith(NO_SELECTION)
@@ -61,7 +64,7 @@ def _wrong_solutions(runs: pa.Table, instance: np.ndarray, problems: list[Proble
 
 
 class Audit:
-    """Rechecks every stored solution, those that prove the optima included, against the stored instances."""
+    """An audit rechecks every stored solution against its stored instance, the proofs of optima included."""
 
     def __init__(self, results: Stored) -> None:
         self._results = results
@@ -75,7 +78,7 @@ class Audit:
         yield from joined(proofs, results.journal, _COLUMNS)
 
     def _faults_of(self, piece: pa.Table, problems: list[Problem], keys: pa.Array) -> dict[int, str]:
-        """By row."""
+        """Return what is wrong with the runs of one piece, by row."""
         faults = {
             row: f"it blames the solver, where the machine was or may have been at fault: {piece['error'][row]}"
             for row in np.flatnonzero(are_faults(piece)).tolist()
@@ -88,17 +91,19 @@ class Audit:
         return faults | {int(rows[row]): fault for row, fault in wrong.items()}
 
     def _misplaced(self, seen: pa.ChunkedArray) -> Iterator[str]:
+        """Yield a message for each run that is stored twice or missing, and for each damaged journal part."""
         results = self._results
         counts = seen.value_counts()
         for run_id in counts.field("values").filter(pc.greater(counts.field("counts"), 1)).to_pylist():
             yield f"run {run_id}: it is stored twice"
-        planned = listed(results.plan)["run_id"]
+        planned = suite_runs(results.plan)["run_id"]
         absent = planned.filter(pc.invert(pc.is_in(planned, seen)))
         for run_id in absent.filter(results.journal.look_up(absent).stored).to_pylist():
             yield f"run {run_id} is in the journal but not in runs.parquet"
         yield from (f"journal/{name} is damaged" for name in results.journal.damaged)
 
     def faults(self) -> Iterator[str]:
+        """Yield a message for everything that is wrong in the folder."""
         results = self._results
         with results.reading(INSTANCES):
             problems = dict(stored_problems(results.files))
@@ -131,3 +136,19 @@ class Audit:
                 if has_selection(problems[key]):
                     yield f"{names[key]}: {optimum.conflict[1]} claims that no selection meets the rules, but one does"
         yield from self._misplaced(pa.chunked_array(seen, pa.string()))
+
+
+def new_bests(results: Stored) -> list[str]:
+    """Return a message for each instance on which a stored run is above the best-known value."""
+    table = results.instance_table([*FEATURES, *BEST_KNOWN])
+    if "best_known" not in table.column_names:
+        return []
+    found = []
+    for row in table.filter(table["best_known"].is_valid()).to_pylist():
+        profits = row["lower_bound_scaled"] or 0, row["best_known_scaled"]
+        if profits[0] > profits[1]:
+            ours, theirs = (plain_text(unscale(profit, row["profit_decimals"])) for profit in profits)
+            found.append(
+                f"New best on {row['instance']}: {ours}, above the best-known {theirs} ({row['best_known_source']})."
+            )
+    return found

@@ -1,11 +1,11 @@
-"""How far each split run has come, so that a stopped one goes on from there. Losing this file costs only time."""
+"""The progress of each split run, from which a stopped run continues. Losing this file costs only time."""
 
 import json
 import time
 from dataclasses import astuple
 from typing import Any
 
-from pipeline._common.records import Part
+from pipeline._common.records import PartialResult
 from pipeline._store.journal import Journal, checksum
 from solvers._runs.proof import Stretch
 from solvers._runs.split import Shard
@@ -22,13 +22,16 @@ def _shard(fields: list[Any]) -> Shard | Stretch:
     return Stretch(start, stop, seconds, bound, key, list(map(tuple, finds)), selected)
 
 
-def _parts_in(data: bytes) -> dict[str, Part]:
+def _parts_in(data: bytes) -> dict[str, PartialResult]:
     """The file has a line with its checksum, and then JSON. A damaged one holds nothing."""
     stated, _, content = data.partition(b"\n")
     if stated != checksum(content).encode():
         return {}
     stored = json.loads(content)
-    return {run_id: Part(_shard(shard), cpu_seconds, units) for run_id, (shard, cpu_seconds, units) in stored.items()}
+    return {
+        run_id: PartialResult(_shard(shard), cpu_seconds, units)
+        for run_id, (shard, cpu_seconds, units) in stored.items()
+    }
 
 
 class Checkpoint:

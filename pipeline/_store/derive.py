@@ -1,4 +1,4 @@
-"""runs.parquet and traces.parquet from the plan and the journal, and the way back if the journal is lost."""
+"""This writes runs.parquet and traces.parquet from the plan and the journal, and restores a lost journal from them."""
 
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -16,8 +16,8 @@ from pipeline._store.schema import FINDINGS, JOURNAL, PLAN, RUNS, TRACES, confor
 TRACE_COLUMNS = [f"trace_{name}" for name in TRACES.names[1:]]
 
 
-def listed(plan: pa.Table) -> pa.Table:
-    """The suite's own runs, without those that find the optima."""
+def suite_runs(plan: pa.Table) -> pa.Table:
+    """Return the rows of the suite's own runs, without the runs that find the optima."""
     return plan.filter(pc.is_valid(plan["label"]))
 
 
@@ -36,7 +36,7 @@ def _gathered(pieces: Iterable[tuple[Any, pa.Table]]) -> Iterator[list[tuple[Any
 
 
 def joined(plan: pa.Table, journal: Journal, columns: list[str] | None = None) -> Iterator[pa.Table]:
-    """The plan's columns beside the journal's, in pieces of bounded size, each in the plan's order."""
+    """Yield the plan's columns beside the journal's, in pieces of bounded size, each in the plan's order."""
     plan = plan.combine_chunks()
     for pieces in _gathered(journal.tables(plan["run_id"], columns)):
         places = np.concatenate([each for each, _ in pieces])
@@ -63,7 +63,7 @@ def write_derived(folder: Folder, plan: pa.Table, journal: Journal) -> None:
         parquet_writer(runs_file, RUNS) as runs,
         parquet_writer(traces_file, TRACES) as traces,
     ):
-        for piece in joined(listed(plan), journal):
+        for piece in joined(suite_runs(plan), journal):
             runs.write_table(conformed(piece, RUNS))
             traces.write_table(unnested_traces(piece))
 
@@ -107,5 +107,5 @@ def recover(folder: Folder, journal: Journal) -> int:
                 journal.append(_with_traces(runs, folder))
                 count += len(runs)
     except (OSError, pa.ArrowException):
-        pass  # absent or damaged too, so those runs are done again
+        pass  # The derived files are absent or damaged too, so those runs are done again.
     return count

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from typing import IO
 
 from pipeline._common.errors import StoreError
-from pipeline._store.media import DRAFT, Disk, medium_at
+from pipeline._store.backends import DRAFT, DiskBackend, backend_at
 
 _PASSWORD = re.compile(r"(://[^/:@]*):[^/]*@")
 
@@ -17,10 +17,10 @@ class Folder:
         self.location = os.fspath(location)
         self._guard: Callable[[], None] = lambda: None
         try:
-            self._medium, self.root = medium_at(self.location)
+            self._backend, self.root = backend_at(self.location)
         except Exception as error:  # each remote file system has exceptions of its own
             raise StoreError(f"{self}: {_cause(error)}{_remedy(self.location, error)}") from None
-        self.is_local = isinstance(self._medium, Disk)
+        self.is_local = isinstance(self._backend, DiskBackend)
 
     def __str__(self) -> str:
         return _PASSWORD.sub(r"\1@", self.location).rstrip("/")
@@ -31,7 +31,8 @@ class Folder:
     @contextmanager
     def guarded(self, guard: Callable[[], None]) -> Iterator[None]:
         """Call `guard` just before each change to the folder. By raising, it prevents the change."""
-        before, self._guard = self._guard, guard
+        before = self._guard
+        self._guard = guard
         try:
             yield
         finally:
@@ -52,24 +53,24 @@ class Folder:
 
     def exists(self, name: str) -> bool:
         with self._access(name, "read"):
-            return self._medium.fs.exists(self.path(name))
+            return self._backend.fs.exists(self.path(name))
 
     def sizes(self, name: str) -> dict[str, int]:
-        """The files in a subfolder."""
+        """Return the size of each file in a subfolder, by name."""
         with self._access(name, "read"):
-            return dict(sorted(self._medium.sizes(self.path(name)).items()))
+            return dict(sorted(self._backend.sizes(self.path(name)).items()))
 
     def read(self, name: str) -> bytes:
         with self._access(name, "read"):
-            return self._medium.read(self.path(name))
+            return self._backend.read(self.path(name))
 
     def open(self, name: str) -> IO[bytes]:
         with self._access(name, "read"):
-            return self._medium.open(self.path(name))
+            return self._backend.open(self.path(name))
 
     @contextmanager
     def writing(self, name: str, durable: bool = True) -> Iterator[IO[bytes]]:
-        with self._access(name, "written"), self._medium.writing(self.path(name), durable, self._guard) as file:
+        with self._access(name, "written"), self._backend.writing(self.path(name), durable, self._guard) as file:
             yield file
 
     def write(self, name: str, data: bytes, durable: bool = True) -> None:
@@ -80,20 +81,20 @@ class Folder:
         """Write a small file unless it exists, and say whether it was written. A reader may see it half written."""
         self._guard()
         with self._access(name, "written"):
-            return self._medium.create(self.path(name), data)
+            return self._backend.create(self.path(name), data)
 
     def remove(self, name: str) -> None:
         self._guard()
         with self._access(name, "removed"):
-            self._medium.fs.rm_file(self.path(name))
+            self._backend.fs.rm_file(self.path(name))
 
     def rename(self, name: str, new_name: str) -> None:
         self._guard()
         with self._access(name, "renamed"):
-            self._medium.fs.mv(self.path(name), self.path(new_name))
+            self._backend.fs.mv(self.path(name), self.path(new_name))
 
     def remove_drafts(self) -> None:
-        """What a killed driver left half written."""
+        """Remove the files that a killed driver left half written."""
         for subfolder in ("", "journal/"):
             for name in self.sizes(subfolder):
                 if name.startswith(DRAFT):
@@ -103,7 +104,7 @@ class Folder:
         try:
             self.remove(name)
         except StoreError:
-            if self.exists(name):  # or else it was the lease, being renewed
+            if self.exists(name):  # A draft that has gone was the lease, in the middle of a renewal.
                 raise
 
 

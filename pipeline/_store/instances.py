@@ -17,7 +17,7 @@ from solvers._common.numbers import SUM_LIMIT, scale_one
 from solvers._problems import PROBLEMS, Problem
 
 INSTANCES = "instances.parquet"
-_ITEMS_A_GROUP = 2**20
+_ITEMS_PER_ROW_GROUP = 2**20
 _OWN = {
     **dict.fromkeys(("instance", "instance_id", "problem", "family", "source"), pa.string()),
     **dict.fromkeys(("items", "groups"), pa.int64()),
@@ -25,7 +25,7 @@ _OWN = {
     **dict.fromkeys(("profit_decimals", "weight_decimals", "capacity_scaled", "stated_optimum_scaled"), pa.int64()),
     **dict.fromkeys(("stated_capacity", "rounding"), pa.string()),
 }
-# Null unless the instance has a best-known value, and absent from older folders.
+# These are null unless the instance has a best-known value. Older folders do not have them.
 BEST_KNOWN = {"best_known": pa.float64(), "best_known_scaled": pa.int64(), "best_known_source": pa.string()}
 _LISTS = {
     "profits_scaled": pa.list_(pa.int64()),
@@ -39,7 +39,7 @@ _TYPES: dict[Any, pa.DataType] = {
     list[int]: pa.list_(pa.int64()),
     list[str]: pa.list_(pa.string()),
 }
-# Null for other problems, and absent from a folder that was written before that problem existed.
+# These are null for other problems. A folder that was written before a problem existed does not have its columns.
 _BY_PROBLEM = {name: _TYPES[kind] for problem in PROBLEMS.values() for name, kind in problem.own_columns.items()}
 SCHEMA = pa.schema(_OWN | OPTIMUM | _LISTS | _BY_PROBLEM | BEST_KNOWN)
 FEATURES = [*_OWN, *OPTIMUM]
@@ -84,14 +84,16 @@ def _row(key: str, instance: Instance, optimum: Optimum) -> dict[str, Any]:
 
 def write_instances(folder: Folder, instances: dict[str, Instance], optima: dict[str, Optimum]) -> None:
     rows = (_row(key, instance, optima[key]) for key, instance in instances.items())
-    at_once = max(1, _ITEMS_A_GROUP // (100 + max(instance.problem.weights.size for instance in instances.values())))
+    at_once = max(
+        1, _ITEMS_PER_ROW_GROUP // (100 + max(instance.problem.weights.size for instance in instances.values()))
+    )
     with folder.writing(INSTANCES) as file, parquet_writer(file, SCHEMA) as writer:
         while group := list(islice(rows, at_once)):
             writer.write_table(pa.Table.from_pylist(group, SCHEMA))
 
 
 def stored_problems(folder: Folder, keys: Container[str] | None = None) -> Iterator[tuple[str, Problem]]:
-    """All of them, or those with these content hashes."""
+    """Yield the stored problems with their content hashes: all of them, or only those in `keys`."""
     with folder.open(INSTANCES) as file:
         for batch in open_parquet(file).iter_batches(16, use_threads=False):
             described = [name for name in batch.schema.names if name not in _LISTS]

@@ -1,3 +1,5 @@
+"""manifest.json holds the format's version, the resolved suite, and the software and machines that ran it."""
+
 import json
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
@@ -14,6 +16,10 @@ MANIFEST = "manifest.json"
 Manifest = dict[str, Any]
 
 
+class NewerFormatError(StoreError):
+    """A later version of this program wrote the folder."""
+
+
 def new_manifest(suite: "Suite", machines: dict[str, Any]) -> Manifest:
     resolved = {
         "name": suite.name,
@@ -24,7 +30,7 @@ def new_manifest(suite: "Suite", machines: dict[str, Any]) -> Manifest:
         "exact": asdict(suite.exact) if suite.exact else None,
         "report": suite.report,
     }
-    # `derived` identifies the plan and the journal that runs.parquet was made from; null while a driver is at work.
+    # `derived` identifies the plan and the journal that runs.parquet was made from. It is null while a driver runs.
     content: Manifest = {"format_version": FORMAT_VERSION, "derived": None, "suite": resolved, "versions": versions()}
     content["plugin_versions"] = suite.plugin_versions
     return json.loads(json.dumps(content, default=str)) | {"machines": machines}
@@ -47,7 +53,3 @@ def read_manifest(folder: Folder) -> Manifest:
             f"{folder} has results in format {version}, and this version reads up to {FORMAT_VERSION}; upgrade it"
         )
     return manifest
-
-
-class NewerFormatError(StoreError):
-    pass

@@ -1,13 +1,17 @@
-"""What the runs on an instance, its file and the literature say about its optimum, and whether they agree."""
+"""What the stored runs, an instance's file and the literature say about its optimum, and whether they agree."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from decimal import ROUND_FLOOR
 from typing import Any, Self
 
+import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from pipeline._instances.numerals import plain_text
 from pipeline._instances.references import Reference, find_reference
+from pipeline._store.journal import Journal
 from solvers._common.numbers import scale_one, unscale
 
 OPTIMUM = {
@@ -22,6 +26,7 @@ OPTIMUM = {
 }
 STATED = "stated in the file"
 NO_SELECTION = "infeasible: "  # begins the `optimum_source` of an instance whose rules conflict
+_NO_BOUND = np.iinfo(np.int64).max
 
 
 def scaled_value(reference: Reference, decimals: int) -> int:
@@ -30,7 +35,10 @@ def scaled_value(reference: Reference, decimals: int) -> int:
 
 @dataclass
 class Optimum:
-    """Only built-in solvers' bounds count as proofs, but anyone's can be contradicted. Pairs are (value, who)."""
+    """The evidence about one instance's optimum. Each pair holds a value and the label of the solver that gave it.
+
+    Only the bounds of built-in solvers count as proofs, but the bound of any solver can be contradicted.
+    """
 
     stated: int | None
     published: Reference | None = None
@@ -41,11 +49,11 @@ class Optimum:
 
     @classmethod
     def of(cls, key: str, stated: int | None) -> Self:
-        """Before any run on the instance with this content hash."""
+        """Return what is known of the instance with this content hash before any run."""
         return cls(stated, find_reference(key))
 
-    def hear(self, who: str, trusted: bool, profit: int, bound: int | None) -> None:
-        """Take in the profit that a solver reached, and the bound that it claims."""
+    def record(self, who: str, trusted: bool, profit: int, bound: int | None) -> None:
+        """Record the profit that a solver reached, and the bound that it claims."""
         if self.best is None or profit > self.best[0]:
             self.best = profit, who
         if bound is not None:
@@ -89,8 +97,8 @@ class Optimum:
             found.append(f"there is a {self.published}, but {finder} found {plain_text(unscale(best, decimals))}")
         return found
 
-    def _on_trust(self, decimals: int) -> list[tuple[int, str]]:
-        """The optima that others state, and who."""
+    def _stated_optima(self, decimals: int) -> list[tuple[int, str]]:
+        """Return the optima that the file and the literature state, each with its source."""
         values = [] if self.stated is None else [(self.stated, STATED)]
         if self.published and self.published.is_proved:
             values.append((scaled_value(self.published, decimals), f"published optimum ({self.published.credit})"))
@@ -102,13 +110,15 @@ class Optimum:
         optimum = None
         source = f"not proved; the best found is by {self.best[1]}" if self.best else "unknown"
         if self.proof and upper == lower:
-            optimum, source = upper, f"proved by {self.proof[1]}"
+            optimum = upper
+            source = f"proved by {self.proof[1]}"
         elif self.conflict and not self.best:
             source = NO_SELECTION + self.conflict[0]
         else:
-            for value, who in self._on_trust(decimals):
+            for value, who in self._stated_optima(decimals):
                 if (lower or 0) <= value and (upper is None or value <= upper):
-                    optimum, source = value, who
+                    optimum = value
+                    source = who
                     break
         scaled = {"optimum": optimum, "lower_bound": lower, "upper_bound": upper}
         return {
@@ -117,3 +127,51 @@ class Optimum:
             "optimum_source": source,
             "contradiction": "; ".join(self._contradictions(decimals)) or None,
         }
+
+
+def trusted_labels(solvers: Iterable[dict[str, Any]]) -> set[str | None]:
+    return {None, *(solver["label"] for solver in solvers if solver["trusted"])}
+
+
+def _codes(texts: pa.ChunkedArray) -> np.ndarray:
+    return texts.dictionary_encode().combine_chunks().indices.fill_null(-1).to_numpy()
+
+
+def note_solutions(optima: dict[str, Optimum], trusted: set[str | None], runs: pa.Table) -> None:
+    """Record successful runs. Of adjacent rows with one instance and label, only the best profit and bound matter."""
+    if not len(runs):
+        return
+    changes = (np.diff(_codes(runs["instance_id"])) != 0) | (np.diff(_codes(runs["label"])) != 0)
+    starts = np.flatnonzero(np.append(True, changes))
+    profits = np.maximum.reduceat(runs["profit_scaled"].to_numpy(), starts).tolist()
+    bounds = np.minimum.reduceat(runs["bound_scaled"].fill_null(_NO_BOUND).to_numpy(), starts).tolist()
+    keys, labels = (runs[name].take(starts).cast(pa.string()).to_pylist() for name in ("instance_id", "label"))
+    for key, label, profit, bound in zip(keys, labels, profits, bounds, strict=True):
+        if key in optima:
+            optima[key].record(label or "exact", label in trusted, profit, None if bound == _NO_BOUND else bound)
+
+
+def note_conflicts(optima: dict[str, Optimum], runs: pa.Table) -> None:
+    """Record runs which found that no selection meets the rules."""
+    for key, label, error in zip(*(runs[name].to_pylist() for name in ("instance_id", "label", "error")), strict=True):
+        if key in optima:
+            optima[key].conflict = optima[key].conflict or (error or "", label or "exact")
+
+
+def gather_optima(
+    stated: Mapping[str, int | None], plan: pa.Table, journal: Journal, solvers: Iterable[dict[str, Any]]
+) -> dict[str, Optimum]:
+    """Return the evidence about each instance's optimum, by content hash."""
+    optima = {key: Optimum.of(key, value) for key, value in stated.items()}
+    trusted = trusted_labels(solvers)
+    entries = journal.look_up(plan["run_id"])
+    runs = plan.select(["instance_id", "label"])
+    for name in ("profit", "bound"):
+        runs = runs.append_column(f"{name}_scaled", entries.column(name))
+    succeeded = pc.is_valid(runs["profit_scaled"])
+    is_proof = pc.is_null(runs["label"])
+    note_solutions(optima, trusted, runs.filter(pc.and_(succeeded, is_proof)))
+    note_solutions(optima, trusted, runs.filter(pc.and_not(succeeded, is_proof)))
+    conflicts = entries.column("conflict")
+    note_conflicts(optima, runs.append_column("error", conflicts).filter(pc.is_valid(conflicts)))
+    return optima

@@ -1,4 +1,7 @@
-"""plan.parquet. In memory the texts that repeat are dictionary-encoded, since `params` alone can be 200 bytes a run."""
+"""plan.parquet lists the runs of a suite.
+
+In memory, the texts that repeat are dictionary-encoded, because `params` alone can take 200 bytes for each run.
+"""
 
 from typing import TYPE_CHECKING, Any
 

@@ -1,4 +1,4 @@
-"""Rechecking results and writing them to the journal as they arrive."""
+"""The recorder rechecks results and writes them to the journal as they arrive."""
 
 import threading
 import time
@@ -13,7 +13,7 @@ from pipeline._common.claims import claims_of
 from pipeline._common.records import Failure
 from pipeline._plan.columns import Places, Plan
 from pipeline._store.journal import PART_BYTES, Journal
-from pipeline._store.rows import journal_rows, stamped
+from pipeline._store.recheck import journal_rows, stamped
 from solvers._problems import Problem
 from solvers._runs.ledger import Outcome
 
@@ -43,7 +43,8 @@ class Recorder:
         self._bytes = 0
         self._error: Exception | None = None
         self._closing = False
-        self._wake, self._drained = threading.Event(), threading.Event()
+        self._wake = threading.Event()
+        self._drained = threading.Event()
         self._thread = threading.Thread(target=self._keep_writing)
 
     def __enter__(self) -> Self:
@@ -93,7 +94,7 @@ class Recorder:
             return
         each_places, each_claims, moments = zip(*pieces, strict=True)
         places = np.concatenate(each_places)
-        order = places.argsort(kind="stable")  # which brings each instance's runs together
+        order = places.argsort(kind="stable")  # This brings each instance's runs together.
         places = places[order]
         claims = pa.Table.from_batches(each_claims).combine_chunks().take(order)
         table = stamped(claims, self._plan.run_ids.take(places), np.concatenate(moments)[order])

@@ -58,7 +58,7 @@ JOURNAL = pa.schema(
 
 
 def conformed(table: pa.Table, schema: pa.Schema) -> pa.Table:
-    """The schema's columns, in its types. One that was added after the table was written is null."""
+    """Return the schema's columns, in its types. A column that was added after the table was written is null."""
     present = set(table.column_names)
     if missing := set(schema.names) - present - ADDED_COLUMNS.keys():
         raise pa.ArrowInvalid(f"it has no column {min(missing)}")

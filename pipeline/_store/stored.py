@@ -1,4 +1,4 @@
-"""Reading a results folder, finished or not."""
+"""The reader's side of a results folder, which may be finished or not."""
 
 import os
 from collections.abc import Callable, Iterator
@@ -11,14 +11,12 @@ import pyarrow as pa
 from pipeline._common.errors import StoreError
 from pipeline._common.parquet import read_parquet
 from pipeline._common.text import warn
-from pipeline._store.derive import TRACE_COLUMNS, joined, listed, read_filtered, read_groups, unnested_traces
-from pipeline._store.evidence import gather_optima
+from pipeline._store.derive import TRACE_COLUMNS, joined, read_filtered, read_groups, suite_runs, unnested_traces
 from pipeline._store.folder import Folder
-from pipeline._store.index import are_faults
 from pipeline._store.instances import INSTANCES
-from pipeline._store.journal import Journal
+from pipeline._store.journal import Journal, are_faults
 from pipeline._store.manifest import read_manifest
-from pipeline._store.optima import OPTIMUM
+from pipeline._store.optima import OPTIMUM, gather_optima
 from pipeline._store.plans import PLANNED, read_plan
 from pipeline._store.schema import FINDINGS, RUNS, TRACES, conformed, subset
 
@@ -83,14 +81,14 @@ class Stored:
                 del self.journal
 
     def pieces(self, columns: list[str]) -> Iterator[pa.Table]:
-        """The runs, in pieces of bounded size."""
+        """Yield the runs in pieces of bounded size."""
         if self._is_derived:
             with self.reading("runs.parquet"):
                 for group in read_groups(self.files, "runs.parquet", columns):
                     yield conformed(group, subset(RUNS, columns))
         else:
             findings = ["run_id", *(name for name in columns if name in FINDINGS.names)]
-            yield from (piece.select(columns) for piece in joined(listed(self.plan), self.journal, findings))
+            yield from (piece.select(columns) for piece in joined(suite_runs(self.plan), self.journal, findings))
 
     def run_table(self, columns: list[str]) -> pa.Table:
         empty = RUNS.empty_table().select(columns)
@@ -119,11 +117,12 @@ class Stored:
         return _frame(pa.concat_tables([TRACES.empty_table(), *pieces]))
 
     def instance_table(self, columns: list[str] | None) -> pa.Table:
-        """`columns` must include the features."""
+        """Return the instances with what is known of their optima. `columns` must include `FEATURES`."""
         table = self._table(INSTANCES, columns)
         if self._is_derived:
             return table
-        keys, decimals = table["instance_id"].to_pylist(), table["profit_decimals"].to_pylist()
+        keys = table["instance_id"].to_pylist()
+        decimals = table["profit_decimals"].to_pylist()
         stated = dict(zip(keys, table["stated_optimum_scaled"].to_pylist(), strict=True))
         optima = gather_optima(stated, self.plan, self.journal, self.manifest["suite"]["solvers"])
         rows = [optima[key].columns(places) for key, places in zip(keys, decimals, strict=True)]

@@ -8,7 +8,6 @@ from pipeline._plan.columns import Plan
 from pipeline._plan.identity import canonical
 from pipeline._store.checkpoint import Checkpoint
 from pipeline._store.derive import recover, write_derived
-from pipeline._store.evidence import gather_optima
 from pipeline._store.folder import Folder
 from pipeline._store.instances import INSTANCES, stated_optimum, write_instances
 from pipeline._store.journal import Journal
@@ -20,6 +19,7 @@ from pipeline._store.manifest import (
     read_manifest,
     write_manifest,
 )
+from pipeline._store.optima import gather_optima
 from pipeline._store.plans import PLANNED, plan_table, write_plan
 from pipeline._suite.load import Suite
 
@@ -27,7 +27,10 @@ _OUR_FILES = ("runs.parquet", "traces.parquet", PLANNED, INSTANCES)
 
 
 def previous_manifest(folder: Folder) -> Manifest:
-    """Empty for a new folder or a damaged manifest. A folder with someone else's files of our names is refused."""
+    """Return the folder's manifest, which is empty if the folder is new or the manifest is damaged.
+
+    A folder in which someone else's files have our names is refused.
+    """
     try:
         return read_manifest(folder)
     except NewerFormatError:
@@ -40,7 +43,7 @@ def previous_manifest(folder: Folder) -> Manifest:
 
 
 def repaired_journal(folder: Folder, notes: list[str]) -> Journal:
-    """Call it only while holding the folder's lock. What it repairs is added to `notes`."""
+    """Open and repair the journal, and add each repair to `notes`. The caller must hold the folder's lock."""
     folder.remove_drafts()
     journal = Journal(folder)
     recovered = recover(folder, journal)
@@ -55,7 +58,7 @@ def repaired_journal(folder: Folder, notes: list[str]) -> Journal:
 
 
 class Writer:
-    """Make one only while holding the folder's lock."""
+    """A writer keeps the files of a folder in step with a suite. Its owner must hold the folder's lock."""
 
     def __init__(self, journal: Journal, suite: Suite, plan: Plan) -> None:
         self._folder = journal.folder

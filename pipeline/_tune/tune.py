@@ -7,9 +7,8 @@ from typing import Any
 
 from pipeline._api.run import Location, rounds, show_notes
 from pipeline._common.text import one_line, say, warn
-from pipeline._store.audit import contradictions
+from pipeline._store.audit import contradictions, new_bests
 from pipeline._store.folder import Folder
-from pipeline._store.new_bests import new_bests
 from pipeline._store.stored import Stored
 from pipeline._suite.load import Suite, read_suite
 from pipeline._tune.cautions import foreseen, found_out

@@ -61,7 +61,7 @@ def results(out):
 def heard(reference, *runs):
     optimum = Optimum(None, reference)
     for run in runs:
-        optimum.hear(*run)
+        optimum.record(*run)
     return optimum.columns(0)
 
 

@@ -8,8 +8,7 @@ import numpy as np
 import pytest
 
 from pipeline._common.errors import ClusterError
-from pipeline._common.faults import FAULT
-from pipeline._common.records import Failure
+from pipeline._common.records import FAULT, Failure
 from pipeline._execute.jobs import Reply
 from pipeline._execute.pool import Arrival, Response
 from pipeline._execute.sandbox.worker import delivery_of

@@ -11,7 +11,7 @@ import pytest
 
 from pipeline._common.errors import StoreError
 from pipeline._common.platform import process_space
-from pipeline._store import lease, lock
+from pipeline._store import lock
 from pipeline._store.folder import Folder
 from pipeline._store.lock import has_driver, locked
 from tests.pipeline.slow_solver import with_slow_suite
@@ -123,7 +123,7 @@ def test_a_flock_that_never_answers_is_done_without(tmp_path, monkeypatch):
 
 
 def test_the_lease_is_renewed(tmp_path, monkeypatch):
-    monkeypatch.setattr(lease, "RENEW_SECONDS", 0.01)
+    monkeypatch.setattr(lock, "RENEW_SECONDS", 0.01)
     with locked(Folder(tmp_path)):
         first = (tmp_path / ".lease").read_text()
         wait_until(lambda: (tmp_path / ".lease").read_text() != first)
@@ -147,7 +147,7 @@ def test_a_driver_that_lost_its_lease_changes_nothing(tmp_path, protocol, change
         with pytest.raises(StoreError, match=r"lost its lease.*on elsewhere has taken it over"):
             CHANGES[change](folder)
     assert folder.read("file") == b"early" and not folder.exists("other")
-    assert lease.Lease(folder).holder().token == "theirs"
+    assert lock.Lease(folder).holder().token == "theirs"
 
 
 def test_a_file_begun_before_the_loss_does_not_appear(tmp_path):

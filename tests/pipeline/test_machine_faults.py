@@ -7,7 +7,7 @@ import psutil
 import pytest
 
 import pipeline
-from pipeline._common.faults import FAULT
+from pipeline._common.records import FAULT
 from pipeline._execute.jobs import Job
 from pipeline._execute.sandbox import memory
 from pipeline._execute.sandbox.sandbox import Sandbox

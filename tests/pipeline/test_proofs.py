@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import pipeline
-from pipeline._common.records import Part
+from pipeline._common.records import PartialResult
 from pipeline._execute.jobs import Job, Reply
 from pipeline._execute.scheduler.splits import Splits
 from pipeline._store.checkpoint import Checkpoint
@@ -48,11 +48,13 @@ class Simulation:
     def start(self, key="key"):
         splits = Splits(self.progress)
         first = Stretch(0, 0, 0.0, 50, key, [(PREPARATION, 0.0, 0)])
-        splits.settle(Job(self.run), Part(first, 0.0), SENDER)
+        splits.settle(Job(self.run), PartialResult(first, 0.0), SENDER)
         return splits
 
     def do(self, job):
-        return Part(do_stretch(self.proof, job.span, job.terms.floor, job.terms.seconds, job.terms.pause_after), 0.0)
+        return PartialResult(
+            do_stretch(self.proof, job.span, job.terms.floor, job.terms.seconds, job.terms.pause_after), 0.0
+        )
 
     def merged(self, workers, most_jobs=10_000):
         splits, out = self.start(), []

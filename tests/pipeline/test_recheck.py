@@ -10,8 +10,7 @@ from hypothesis import strategies as st
 
 from pipeline._common.claims import claims_of
 from pipeline._common.records import Failure
-from pipeline._store.recheck import in_units
-from pipeline._store.rows import journal_rows, stamped
+from pipeline._store.recheck import in_units, journal_rows, stamped
 from solvers import Knapsack
 from solvers._checks.recheck import find_fault
 from solvers._problems import PROBLEMS

@@ -3,7 +3,7 @@
 import math
 from functools import partial
 
-from pipeline._common.records import INFEASIBLE, Failure, Part
+from pipeline._common.records import INFEASIBLE, Failure, PartialResult
 from pipeline._execute.jobs import Job, Result
 from pipeline._plugins.origin import load_solver, place_of
 from pipeline._plugins.programs import ProgramCrashedError
@@ -32,12 +32,12 @@ class _Partial(BaseException):
     """Leaves a run that has no answer yet."""
 
 
-def _do_range(job: Job, proof: Proof) -> Part:
+def _do_range(job: Job, proof: Proof) -> PartialResult:
     assert job.span and job.terms
     cpu_before, terms = clock.cpu_now(), job.terms
     stretch = do_stretch(proof, job.span, terms.floor, terms.seconds, terms.pause_after)
     _prepared[job.run.id] = proof
-    return Part(stretch, clock.cpu_now() - cpu_before)
+    return PartialResult(stretch, clock.cpu_now() - cpu_before)
 
 
 def _do_share_of_proof(job: Job, proof: Proof, search: Ledger) -> None:
@@ -55,7 +55,7 @@ def _do_share_of_proof(job: Job, proof: Proof, search: Ledger) -> None:
     whole = whole.then(do_stretch(proof, (0, math.inf), whole.best, seconds, pause_after))
     if not whole.is_closed and search.seconds_left > 0:
         _prepared[job.run.id] = proof
-        raise _Partial(Part(whole, clock.cpu_now() - cpu_before))
+        raise _Partial(PartialResult(whole, clock.cpu_now() - cpu_before))
     conclude(proof, whole, search)
 
 
@@ -67,14 +67,14 @@ def _do_share(job: Job, split: Split | Proof, search: Ledger) -> None:
     cpu_before, due = clock.cpu_now(), affordable(split, search)
     if job.span:
         shard = sweep(split, *job.span, search.seconds_left)
-        raise _Partial(Part(shard, clock.cpu_now() - cpu_before))
+        raise _Partial(PartialResult(shard, clock.cpu_now() - cpu_before))
     if isinstance(job.merged, Shard):
         shard = job.merged
         search.add_seconds(shard.seconds)  # the run's time is its shards' times added up
     else:
         shard = sweep(split, 0, due, min(_WORTH_SPLITTING, search.seconds_left))
         if 0 < shard.stop < due and search.seconds_left > 0:
-            raise _Partial(Part(shard, clock.cpu_now() - cpu_before, due))
+            raise _Partial(PartialResult(shard, clock.cpu_now() - cpu_before, due))
     finish(split, shard, search)
 
 

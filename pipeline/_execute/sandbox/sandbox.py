@@ -6,8 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 import pipeline
-from pipeline._common.faults import FAULT
-from pipeline._common.records import Failure
+from pipeline._common.records import FAULT, Failure
 from pipeline._execute.jobs import Job, Result
 from pipeline._execute.sandbox.child_process import ChildProcess
 from pipeline._execute.sandbox.watch import Watch

@@ -4,9 +4,8 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from pipeline._common.faults import FAULT, judged
 from pipeline._common.platform import describe_exit
-from pipeline._common.records import Failure
+from pipeline._common.records import FAULT, Failure, assign_blame
 from pipeline._execute.jobs import Job, Result
 from pipeline._execute.sandbox.child_process import ChildProcess
 from pipeline._execute.sandbox.limits import Limits
@@ -26,7 +25,7 @@ class Watch:
 
     def _add(self, result: Result) -> None:
         if isinstance(result, Failure):
-            result = judged(result, self._memory.may_have_run_out)
+            result = assign_blame(result, self._memory.may_have_run_out)
         self.results.append(result)
 
     def _hear(self, event: str, content: Any) -> None:

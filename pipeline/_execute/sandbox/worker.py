@@ -7,8 +7,7 @@ import socket
 import numpy as np
 
 from pipeline._common.claims import claims_of
-from pipeline._common.faults import FAULT
-from pipeline._common.records import Failure
+from pipeline._common.records import FAULT, Failure
 from pipeline._common.versions import machine
 from pipeline._execute.batches import Delivery, Order
 from pipeline._execute.jobs import Job, Reply, Result

@@ -9,8 +9,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from pipeline._common.claims import CLAIMS, Sink
-from pipeline._common.faults import FAULT
-from pipeline._common.records import Failure, Part
+from pipeline._common.records import FAULT, Failure, PartialResult
 from pipeline._execute.batches import Batch, Delivery
 from pipeline._execute.jobs import Job, Reply, Result
 from pipeline._execute.scheduler.backlog import Backlog
@@ -37,7 +36,7 @@ class Dispatch:
         groups: list[Places],
         sizes: NDArray[np.integer],
         sink: Sink,
-        progress: dict[str, Part],
+        progress: dict[str, PartialResult],
         is_careful: bool,
     ) -> None:
         self._plan, self._sink, self._is_careful = plan, sink, is_careful

@@ -11,7 +11,7 @@ import numpy as np
 
 from pipeline._common.claims import Sink
 from pipeline._common.errors import ClusterError
-from pipeline._common.records import Part
+from pipeline._common.records import PartialResult
 from pipeline._common.text import say, warn
 from pipeline._execute.batches import Batch, Delivery, Order
 from pipeline._execute.jobs import Meet
@@ -122,7 +122,7 @@ class Driver:
     def _longest_first(self, places: Places) -> Places:
         return places[np.argsort(-self._plan.work[places], kind="stable")]
 
-    def drive(self, places: Places, sink: Sink, progress: dict[str, Part]) -> Undone:
+    def drive(self, places: Places, sink: Sink, progress: dict[str, PartialResult]) -> Undone:
         """Split runs go on from their entry in `progress`, and keep it up to date."""
         plan, sizes = self._plan, self._sizes
         places = self._longest_first(places)

@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from pipeline._common.records import Part
+from pipeline._common.records import PartialResult
 from pipeline._execute.jobs import Job, Reply
 from pipeline._plan.runs import Run
 from solvers._runs.ledger import Outcome
@@ -16,12 +16,12 @@ _LEAST_SHARD_SECONDS = 0.05
 class Effort:
     """The shards, workers and processor time behind a split run."""
 
-    def __init__(self, first: Part, reply: Reply) -> None:
+    def __init__(self, first: PartialResult, reply: Reply) -> None:
         self.cpu_seconds = first.cpu_seconds
         self._shards = 1
         self._workers = {(reply.node, reply.worker)}
 
-    def add(self, part: Part, reply: Reply) -> None:
+    def add(self, part: PartialResult, reply: Reply) -> None:
         self.cpu_seconds += part.cpu_seconds
         self._shards += 1
         self._workers.add((reply.node, reply.worker))
@@ -35,7 +35,7 @@ class Effort:
 class FanOut:
     """The time budget applies to the shards' times added up, so more workers do not buy a better answer."""
 
-    def __init__(self, run: Run, first: Part, reply: Reply) -> None:
+    def __init__(self, run: Run, first: PartialResult, reply: Reply) -> None:
         assert isinstance(first.shard, Shard)
         self._run, self._units, self._seconds = run, first.units, run.recipe.budget.seconds or math.inf
         self._whole, self._next = first.shard, first.shard.stop
@@ -49,9 +49,9 @@ class FanOut:
         return max(self._whole.stop / self._units, self._whole.seconds / self._seconds)
 
     @property
-    def so_far(self) -> Part:
+    def so_far(self) -> PartialResult:
         """A first part from which a new FanOut would go on where this one is."""
-        return Part(self._whole, self.effort.cpu_seconds, self._units)
+        return PartialResult(self._whole, self.effort.cpu_seconds, self._units)
 
     def next_job(self, workers: int) -> Job | None:
         pace = max(self._whole.seconds, 1e-9) / self._whole.stop
@@ -66,7 +66,7 @@ class FanOut:
         self._merging = True
         return Job(self._run, may_split=True, merged=self._whole)
 
-    def add(self, job: Job, part: Part, reply: Reply) -> None:
+    def add(self, job: Job, part: PartialResult, reply: Reply) -> None:
         assert job.span and isinstance(part.shard, Shard)
         self._open -= 1
         self.effort.add(part, reply)

@@ -3,7 +3,7 @@
 import heapq
 import math
 
-from pipeline._common.records import Part
+from pipeline._common.records import PartialResult
 from pipeline._execute.jobs import Job, Reply, Terms
 from pipeline._execute.scheduler.fanout import Effort
 from pipeline._plan.runs import Run
@@ -21,7 +21,7 @@ class ProofFanOut:
     and the answer does not depend on the workers.
     """
 
-    def __init__(self, run: Run, first: Part, reply: Reply) -> None:
+    def __init__(self, run: Run, first: PartialResult, reply: Reply) -> None:
         assert isinstance(first.shard, Stretch)
         self._run = run
         self._budget = run.recipe.budget.seconds or math.inf
@@ -40,9 +40,9 @@ class ProofFanOut:
         return self._spent / self._budget
 
     @property
-    def so_far(self) -> Part:
+    def so_far(self) -> PartialResult:
         """A first part from which a new ProofFanOut would go on where this one is."""
-        return Part(self._whole, self.effort.cpu_seconds)
+        return PartialResult(self._whole, self.effort.cpu_seconds)
 
     @property
     def _spent(self) -> float:
@@ -76,7 +76,7 @@ class ProofFanOut:
         terms = Terms(self._best_before(start), seconds, min(2 * _RANGE_SECONDS, seconds / 2))
         return Job(self._run, may_split=True, span=(start, stop), terms=terms)
 
-    def add(self, job: Job, part: Part, reply: Reply) -> None:
+    def add(self, job: Job, part: PartialResult, reply: Reply) -> None:
         stretch = part.shard
         assert job.span and isinstance(stretch, Stretch)
         self.effort.add(part, reply)

@@ -1,6 +1,6 @@
 """The split runs that are under way: which of their jobs is next, and what their results add up to."""
 
-from pipeline._common.records import Failure, Part
+from pipeline._common.records import Failure, PartialResult
 from pipeline._execute.jobs import Job, Reply, Result
 from pipeline._execute.scheduler.fanout import FanOut
 from pipeline._execute.scheduler.proof_fanout import ProofFanOut
@@ -9,11 +9,11 @@ from solvers._runs.ledger import Outcome
 from solvers._runs.proof import Stretch
 
 
-def _key(part: Part) -> str | None:
+def _key(part: PartialResult) -> str | None:
     return part.shard.key if isinstance(part.shard, Stretch) else None
 
 
-def _fan_out(run: Run, first: Part, saved: Part, reply: Reply) -> FanOut | ProofFanOut:
+def _fan_out(run: Run, first: PartialResult, saved: PartialResult, reply: Reply) -> FanOut | ProofFanOut:
     if not isinstance(first.shard, Stretch):
         return FanOut(run, saved, reply)
     is_same_proof = _key(saved) == _key(first)
@@ -23,7 +23,7 @@ def _fan_out(run: Run, first: Part, saved: Part, reply: Reply) -> FanOut | Proof
 class Splits:
     """Each goes on from its entry in `progress`, and keeps that up to date."""
 
-    def __init__(self, progress: dict[str, Part]) -> None:
+    def __init__(self, progress: dict[str, PartialResult]) -> None:
         self._progress = progress
         self._fanouts: dict[str, FanOut | ProofFanOut] = {}
         self._ended: set[str] = set()  # what still comes back for these is of no use
@@ -51,9 +51,9 @@ class Splits:
         run = job.run
         if run.id in self._ended:
             return None
-        if job.span and isinstance(result, Part) and _key(result) != _key(self._progress[run.id]):
+        if job.span and isinstance(result, PartialResult) and _key(result) != _key(self._progress[run.id]):
             result = Failure("invalid", "two workers got Proofs with different keys; prepare by work, not by time")
-        if isinstance(result, Part):
+        if isinstance(result, PartialResult):
             if job.span:
                 self._fanouts[run.id].add(job, result, reply)
             else:

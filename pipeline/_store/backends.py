@@ -1,4 +1,7 @@
-"""What a folder can be on, and how each makes a file appear whole. `guard` is called just before it appears."""
+"""The kinds of storage that a results folder can be on, and how each makes a file appear whole.
+
+A backend calls `guard` just before the file appears.
+"""
 
 import os
 import secrets
@@ -14,15 +17,15 @@ import fsspec
 from pipeline._common.platform import sync_folder
 
 DRAFT = ".draft-"
-_SILENCE_SECONDS = 60  # before an SSH server is given up
+_TIMEOUT_SECONDS = 60  # before an SSH server is given up
 
 
 def _draft_of(path: str) -> str:
     return f"{path.rpartition('/')[0]}/{DRAFT}{secrets.token_hex(6)}"
 
 
-class Medium:
-    """An object store, where an upload is all or nothing, or any other file system of fsspec."""
+class Backend:
+    """This serves an object store, where an upload is all or nothing, and any other file system of fsspec."""
 
     def __init__(self, fs: Any) -> None:
         self._fs = fs
@@ -64,7 +67,9 @@ class Medium:
         self.fs.put_file(source, path)
 
 
-class Disk(Medium):
+class DiskBackend(Backend):
+    """This serves a local or mounted disk, where a file is written as a draft and then renamed."""
+
     def sizes(self, path: str) -> dict[str, int]:
         found = {}
         with suppress(FileNotFoundError, NotADirectoryError), os.scandir(path) as entries:
@@ -101,28 +106,28 @@ class Disk(Medium):
             sync_folder(draft.parent)
 
 
-class Sftp(Medium):
+class SftpBackend(Backend):
     """A connection cannot serve two threads at once, so each has its own, and readers get a local copy."""
 
     def __init__(self, location: str) -> None:
         self._location = location
-        self._mine = threading.local()
+        self._per_thread = threading.local()
         self.root = self._connect()
 
     def _connect(self) -> str:
-        self._mine.fs, root = fsspec.url_to_fs(self._location, timeout=_SILENCE_SECONDS)
-        channel = self._mine.fs.ftp.get_channel()
+        self._per_thread.fs, root = fsspec.url_to_fs(self._location, timeout=_TIMEOUT_SECONDS)
+        channel = self._per_thread.fs.ftp.get_channel()
         if channel.closed:  # fsspec keeps connections, even dead ones
-            self._mine.fs.clear_instance_cache()
+            self._per_thread.fs.clear_instance_cache()
             return self._connect()
-        channel.settimeout(_SILENCE_SECONDS)
+        channel.settimeout(_TIMEOUT_SECONDS)
         return root
 
     @property
     def fs(self) -> Any:
-        if not hasattr(self._mine, "fs") or self._mine.fs.ftp.get_channel().closed:
+        if not hasattr(self._per_thread, "fs") or self._per_thread.fs.ftp.get_channel().closed:
             self._connect()
-        return self._mine.fs
+        return self._per_thread.fs
 
     def read(self, path: str) -> bytes:
         with self.open(path) as file:
@@ -153,14 +158,14 @@ class Sftp(Medium):
         self.fs.mv(draft, path)
 
 
-def medium_at(location: str) -> tuple[Medium, str]:
-    """The medium, and the folder's path on it."""
+def backend_at(location: str) -> tuple[Backend, str]:
+    """Return the backend for a location, and the folder's path on it."""
     protocol, separator, path = location.partition("://")
     if not separator or protocol in ("file", "local"):
         root = Path(path if separator else location).expanduser().absolute()
-        return Disk(fsspec.filesystem("file")), root.as_posix()
+        return DiskBackend(fsspec.filesystem("file")), root.as_posix()
     if protocol in ("sftp", "ssh"):
-        server = Sftp(location)
+        server = SftpBackend(location)
         return server, server.root
     fs, path = fsspec.url_to_fs(location, use_listings_cache=False)
-    return Medium(fs), path
+    return Backend(fs), path
