@@ -65,7 +65,7 @@ def _in_sandbox(sandbox: Sandbox, problem: Problem, origin: Origin, limit: float
     job = Job(Run("", "", origin.name, Recipe(origin, {}, Budget(None, limit, _MEMORY)), 0, 0, 0))
     sent = {"": pickle.dumps(problem)}
     (found,) = sandbox.run([job], sent)
-    if not isinstance(found, Outcome) or find_fault(problem, found.selected, found.profit, found.bound):
+    if not isinstance(found, Outcome) or find_fault(problem, found.answer, found.profit, found.bound):
         return None
     again = sandbox.run([job] * 4, sent) if found.seconds < _WORTH_REPEATING and not origin.command else []
     return Result(found.profit, found.bound, min(each.seconds for each in [found, *again]))

@@ -6,6 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from pipeline._common.claims import ADDED_COLUMNS
 from pipeline._common.records import INFEASIBLE
 from pipeline._instances.numerals import plain_text
 from pipeline._store.derive import joined, suite_runs
@@ -16,14 +17,13 @@ from pipeline._store.recheck import in_units, recheck
 from pipeline._store.stored import Stored
 from solvers._common.numbers import unscale
 from solvers._problems import Problem
-from solvers._runs.run import has_selection
 
 _COLUMNS = [
     "run_id",
     "status",
     "error",
     "selected",
-    "counts",
+    *ADDED_COLUMNS,
     "profit",
     "weight",
     "optimal",
@@ -133,7 +133,7 @@ class Audit:
                 yield f"{names[key]}: {contradiction}"
             elif optimum.conflict:
                 self.conflicts += 1
-                if has_selection(problems[key]):
+                if problems[key].has_selection():
                     yield f"{names[key]}: {optimum.conflict[1]} claims that no selection meets the rules, but one does"
         yield from self._misplaced(pa.chunked_array(seen, pa.string()))
 

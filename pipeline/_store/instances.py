@@ -84,9 +84,7 @@ def _row(key: str, instance: Instance, optimum: Optimum) -> dict[str, Any]:
 
 def write_instances(folder: Folder, instances: dict[str, Instance], optima: dict[str, Optimum]) -> None:
     rows = (_row(key, instance, optima[key]) for key, instance in instances.items())
-    at_once = max(
-        1, _ITEMS_PER_ROW_GROUP // (100 + max(instance.problem.weights.size for instance in instances.values()))
-    )
+    at_once = max(1, _ITEMS_PER_ROW_GROUP // (100 + max(instance.problem.data_size for instance in instances.values())))
     with folder.writing(INSTANCES) as file, parquet_writer(file, SCHEMA) as writer:
         while group := list(islice(rows, at_once)):
             writer.write_table(pa.Table.from_pylist(group, SCHEMA))

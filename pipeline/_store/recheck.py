@@ -15,6 +15,7 @@ from solvers._checks.recheck import find_faults
 from solvers._checks.selections import Selections
 from solvers._common.numbers import Integers
 from solvers._problems import Problem
+from solvers._problems.answer import PER_ITEM_FIELDS, Answer
 
 _EXACT_INTEGERS = 2**53
 _EXACT_DECIMALS = 22
@@ -48,11 +49,17 @@ def _selections(column: pa.ChunkedArray) -> Selections:
 def recheck(runs: pa.Table, instance: NDArray[np.integer], problems: Sequence[Problem]) -> Rechecked:
     """`runs` claim solutions, and `instance` indexes `problems`. It is quickest if an instance's runs are adjacent."""
     selections = _selections(runs["selected"])
-    counts = _selections(runs["counts"])
+    per_item = {name: _selections(runs[name]) for name in PER_ITEM_FIELDS if name in runs.column_names}
+    is_given = {name: pc.is_valid(runs[name]).to_numpy() for name in per_item}
+    says_more = np.logical_or.reduce(list(is_given.values()))
+
+    def answer(row: int) -> Answer:
+        fields = {name: lists[row].astype(np.int64) for name, lists in per_item.items() if is_given[name][row]}
+        return Answer(selections[row], **fields)
+
     profits = runs["profit_scaled"].fill_null(0)
     bounds = pc.coalesce(runs["bound_scaled"], profits).to_numpy()
     profits = profits.to_numpy()
-    is_counted = pc.is_valid(runs["counts"]).to_numpy()
 
     faults: dict[int, str] = {}
     weights, profit_decimals, weight_decimals = np.zeros((3, len(runs)), np.int64)
@@ -60,9 +67,9 @@ def recheck(runs: pa.Table, instance: NDArray[np.integer], problems: Sequence[Pr
     for start, stop in pairwise(edges):
         problem = problems[instance[start]]
         rows = slice(start, stop)
-        counted = {row: counts[start + row].astype(np.int64) for row in np.flatnonzero(is_counted[rows]).tolist()}
+        fuller = {row: answer(start + row) for row in np.flatnonzero(says_more[rows]).tolist()}
         found, weights[rows] = find_faults(
-            problem, selections.between(start, stop), profits[rows], bounds[rows], counted
+            problem, selections.between(start, stop), profits[rows], bounds[rows], fuller
         )
         faults |= {start + row: fault for row, fault in found.items()}
         profit_decimals[rows] = problem.profit_decimals

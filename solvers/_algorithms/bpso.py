@@ -16,10 +16,10 @@ import numpy as np
 from solvers._common.errors import InputError
 from solvers._common.numbers import Integers
 from solvers._kernels.swarm import Draws, Swarm, end_iteration, move, new_swarm, remember
-from solvers._problems import Knapsack, MultidimensionalKnapsack, Problem
-from solvers._problems.base import Layout
+from solvers._problems import Knapsack, LinearProblem, MultidimensionalKnapsack
 from solvers._problems.kp01.layout import Items, sorted_items
 from solvers._problems.kp01.repair import add_then_drop, add_then_drop_at_random
+from solvers._problems.problem import Layout
 from solvers._runs.parameters import Count, Iterations, NonNegative, Positive
 from solvers._runs.registry import built_in
 from solvers._runs.search import Search
@@ -103,7 +103,7 @@ def bpso(
 
 @built_in("bpsog", Knapsack, MultidimensionalKnapsack, citation=_CITATION, added={"draws": "bit", "drop": "ratio"})
 def bpsog(
-    problem: Problem,
+    problem: LinearProblem,
     search: Search,
     swarm: Count = 30,
     inertia: NonNegative = 2.0,

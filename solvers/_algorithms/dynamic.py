@@ -16,7 +16,7 @@ from solvers._common.errors import TooLargeError
 from solvers._common.numbers import Integers
 from solvers._kernels.sparse_table import MOST_SELECTIONS, solve_sparse
 from solvers._kernels.table import ROWS_HELD, OutOfTimeError, Row, Table, cell_type
-from solvers._problems import DiscountedKnapsack, Knapsack, Problem
+from solvers._problems import DiscountedKnapsack, Knapsack, LinearProblem
 from solvers._runs.budget import format_bytes
 from solvers._runs.registry import built_in
 from solvers._runs.search import Search
@@ -103,7 +103,7 @@ def as_selection(choices: Integers, width: int) -> NDArray[np.bool_]:
     return (choices[:, None] == np.arange(width)).ravel()
 
 
-def _prove(program: Callable[..., Integers], problem: Problem, search: Search, trim: bool) -> None:
+def _prove(program: Callable[..., Integers], problem: LinearProblem, search: Search, trim: bool) -> None:
     shape = problem.groups, problem.group_size
     try:
         choices = program(
@@ -115,7 +115,7 @@ def _prove(program: Callable[..., Integers], problem: Problem, search: Search, t
         search.submit(as_selection(choices, problem.group_size), optimal=True)
 
 
-def _cells(problem: Problem) -> float:
+def _cells(problem: LinearProblem) -> float:
     return 0.3 * problem.groups * problem.capacity
 
 

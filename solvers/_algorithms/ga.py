@@ -10,8 +10,8 @@ import numpy as np
 
 from solvers._kernels.operators import to_input_order, to_layout_order
 from solvers._kernels.population import Population, assess, random_population, survive, tournament
-from solvers._problems import DiscountedKnapsack, Knapsack, MultidimensionalKnapsack, Problem
-from solvers._problems.base import Layout
+from solvers._problems import DiscountedKnapsack, Knapsack, LinearProblem, MultidimensionalKnapsack
+from solvers._problems.problem import Layout
 from solvers._runs.parameters import Count, Iterations, NonNegative, PopulationSize
 from solvers._runs.registry import built_in
 from solvers._runs.search import Search
@@ -90,7 +90,7 @@ def _generations(
     added={"bit_order": "ratio"},
 )
 def ga(
-    problem: Problem,
+    problem: LinearProblem,
     search: Search,
     population: PopulationSize = 100,
     crossover: Literal["one-point", "multi-point", "uniform"] = "one-point",

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from solvers._common.numbers import Integers
 from solvers._kernels.hull import Steps, hull_steps
 from solvers._kernels.order import ratio_order
-from solvers._problems import DiscountedKnapsack, Knapsack, MultidimensionalKnapsack, Problem
+from solvers._problems import DiscountedKnapsack, Knapsack, LinearProblem, MultidimensionalKnapsack
 from solvers._problems.kp01.layout import Items, sorted_items
 from solvers._runs.registry import built_in
 from solvers._runs.search import Search
@@ -57,7 +57,7 @@ def _along_hulls(problem: DiscountedKnapsack) -> NDArray[np.bool_]:
     guarantee="dkp: half the optimum; otherwise none",
     citation="Dantzig (1957)",
 )
-def greedy(problem: Problem, search: Search) -> None:
+def greedy(problem: LinearProblem, search: Search) -> None:
     """Take items by falling profit/weight."""
     if isinstance(problem, Knapsack):
         items = sorted_items(problem)

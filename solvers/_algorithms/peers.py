@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers._common import clock
-from solvers._problems import DiscountedKnapsack, Knapsack, MultidimensionalKnapsack, Problem
-from solvers._problems.base import Row
+from solvers._problems import DiscountedKnapsack, Knapsack, LinearProblem, MultidimensionalKnapsack
+from solvers._problems.linear import Row
 from solvers._runs.registry import built_in
 from solvers._runs.search import Search
 
@@ -31,7 +31,7 @@ def _load(module: str) -> Any:
         ) from None
 
 
-def _branch_and_bound(problem: Problem, search: Search) -> None:
+def _branch_and_bound(problem: LinearProblem, search: Search) -> None:
     knapsack_solver = _load("ortools.algorithms.python.knapsack_solver")
     kind = knapsack_solver.SolverType.KNAPSACK_MULTIDIMENSION_BRANCH_AND_BOUND_SOLVER
     peer = knapsack_solver.KnapsackSolver(kind, "knapsack")
@@ -43,7 +43,7 @@ def _branch_and_bound(problem: Problem, search: Search) -> None:
     search.submit(selection, optimal=peer.is_solution_optimal())
 
 
-def _cp_sat(problem: Problem, search: Search) -> None:
+def _cp_sat(problem: LinearProblem, search: Search) -> None:
     cp_model = _load("ortools.sat.python.cp_model")
     model, peer = cp_model.CpModel(), cp_model.CpSolver()
     taken = [model.new_bool_var("") for _ in range(problem.size)]
@@ -75,7 +75,7 @@ def _cp_sat(problem: Problem, search: Search) -> None:
     citation="Google OR-Tools",
     requires="ortools",
 )
-def ortools(problem: Problem, search: Search, method: Literal["cp-sat", "branch-and-bound"] = "cp-sat") -> None:
+def ortools(problem: LinearProblem, search: Search, method: Literal["cp-sat", "branch-and-bound"] = "cp-sat") -> None:
     """OR-Tools: CP-SAT, or its knapsack branch and bound (not for the discounted problem)."""
     if method == "cp-sat":
         _cp_sat(problem, search)
@@ -96,7 +96,7 @@ def _coarse(row: Row, round_up: bool) -> Row:
 
 
 class _HighsModel:
-    def __init__(self, problem: Problem, rows: list[Row]) -> None:
+    def __init__(self, problem: LinearProblem, rows: list[Row]) -> None:
         self._highspy = _load("highspy")
         self._peer = peer = self._highspy.Highs()
         options = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_feasibility_tolerance": 1e-9}
@@ -148,7 +148,7 @@ class _HighsModel:
     citation="Huangfu, Hall (2018)",
     requires="highspy",
 )
-def highs(problem: Problem, search: Search) -> None:
+def highs(problem: LinearProblem, search: Search) -> None:
     """The HiGHS mixed-integer solver, with no optimality gap allowed."""
     # Weights that are too large lose their last bits, which only lets more selections in. HiGHS's tolerance does
     # the same. So an answer that truly fits is optimal, and one that does not is ruled out before another try.

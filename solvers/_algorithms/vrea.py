@@ -16,8 +16,8 @@ import numpy as np
 from solvers._common.numbers import Integers
 from solvers._kernels.arrays import Floats
 from solvers._kernels.population import Population, assess, random_population, survive
-from solvers._problems import Knapsack, MultidimensionalKnapsack, Problem
-from solvers._problems.base import Layout
+from solvers._problems import Knapsack, LinearProblem, MultidimensionalKnapsack
+from solvers._problems.problem import Layout
 from solvers._runs.parameters import Iterations, PopulationSize
 from solvers._runs.registry import built_in
 from solvers._runs.search import Search
@@ -134,7 +134,7 @@ def _generations(
 
 @built_in("vrea", Knapsack, MultidimensionalKnapsack, citation="Zheng, Gu, Chen, Wu (2019)")
 def vrea(
-    problem: Problem,
+    problem: LinearProblem,
     search: Search,
     population: PopulationSize = 100,
     survivors: Literal["best", "tournament"] = "best",

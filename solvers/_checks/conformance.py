@@ -48,7 +48,7 @@ class _Trial:
         reduction = self._problem.reduce()
         budget = Budget(evaluations)
         outcome = run(self._solver, reduction, self._params, budget, seed, spread, self._patience)
-        if fault := find_fault(self._problem, outcome.selected, outcome.profit, outcome.bound, outcome.counts):
+        if fault := find_fault(self._problem, outcome.answer, outcome.profit, outcome.bound):
             raise InvalidSelectionError(fault)
         return outcome
 

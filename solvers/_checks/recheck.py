@@ -1,33 +1,28 @@
 """The recheck of finished solutions. It shares no code with the search or the kernels."""
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Mapping
 
 import numpy as np
-from numpy.typing import NDArray
 
 from solvers._checks.selections import Selections
 from solvers._common.numbers import Integers
 from solvers._problems import Problem
+from solvers._problems.answer import Answer
 
 _WORTH_BULK = 4  # selections
 
 
-def find_fault(
-    problem: Problem, selected: NDArray[np.integer], profit: int, bound: int | None, counts: Integers | None = None
-) -> str | None:
-    """What is wrong with the rising positions `selected`, stated to be worth `profit`; None if nothing.
-
-    `counts` says how many are taken of each selected item, and None means one.
-    """
+def find_fault(problem: Problem, answer: Answer, profit: int, bound: int | None) -> str | None:
+    """Return what is wrong with an answer that is stated to be worth `profit`, or None if nothing is."""
+    selected = answer.selected
     if len(selected) and not 0 <= selected.min() <= selected.max() < problem.size:
         return f"the selection names an item outside 0 to {problem.size - 1}"
-    if counts is not None and len(counts) != len(selected):
-        return f"the selection has {len(selected)} item(s) but {len(counts)} count(s)"
-    if fault := problem.recheck(selected) if counts is None else problem.recheck_counts(selected, counts):
+    for noun, values in (("count", answer.counts), ("knapsack number", answer.assigned)):
+        if values is not None and len(values) != len(selected):
+            return f"the selection has {len(selected)} item(s) but {len(values)} {noun}(s)"
+    if fault := problem.recheck(answer):
         return fault
-    profits = problem.profits[selected]
-    worth = int(profits.sum() if counts is None else profits.dot(counts))
+    worth = problem.profit_of(answer)
     if worth != profit:
         return f"the selection is worth {worth}, not the stated {profit}"
     if bound is not None and bound < worth:
@@ -35,37 +30,37 @@ def find_fault(
     return None
 
 
-def _bulk_recheck(problem: Problem) -> Callable[[Selections], Any] | None:
-    """The problem's `recheck_many`, unless it is inherited from a class that knows fewer rules."""
+def _has_bulk_recheck(problem: Problem) -> bool:
+    """Return False if the problem inherits `recheck_many` from a class that judges answers differently."""
     for kind in type(problem).__mro__:
         if "recheck_many" in vars(kind):
-            return getattr(problem, "recheck_many", None)
-        if "recheck" in vars(kind) or "weight_of" in vars(kind):
+            return True
+        if vars(kind).keys() & {"recheck", "profit_of", "weight_of"}:
             break
-    return None
+    return False
 
 
 def find_faults(
-    problem: Problem,
-    selections: Selections,
-    profits: Integers,
-    bounds: Integers,
-    counts: dict[int, Integers],
+    problem: Problem, selections: Selections, profits: Integers, bounds: Integers, fuller: Mapping[int, Answer]
 ) -> tuple[dict[int, str], Integers]:
-    """`find_fault` for many: the faults by index, and the weights of the others. A missing bound is the profit."""
-    passed, weights = np.zeros(len(selections), np.bool_), np.zeros(len(selections), np.int64)
-    recheck, items = _bulk_recheck(problem), selections.items
-    if recheck and len(selections) >= _WORTH_BULK and len(items) and 0 <= items.min() <= items.max() < problem.size:
-        feasible, weights = recheck(selections)
-        passed = feasible & (selections.totals(problem.profits) == profits) & (bounds >= profits)
-        passed[list(counts)] = False
+    """Do `find_fault` for many selections. Return the faults by index, and the weights of the sound selections.
+
+    `fuller` has, by index, the answers that say more than their selection does. A missing bound is given as the profit.
+    """
+    passed = np.zeros(len(selections), np.bool_)
+    weights = np.zeros(len(selections), np.int64)
+    items = selections.items
+    is_in_range = len(items) and 0 <= items.min() <= items.max() < problem.size
+    is_worthwhile = len(selections) >= _WORTH_BULK and is_in_range and _has_bulk_recheck(problem)
+    if is_worthwhile and (checked := problem.recheck_many(selections)):
+        feasible, worths, weights = checked
+        passed = feasible & (worths == profits) & (bounds >= profits)
+        passed[list(fuller)] = False
     faults = {}
     for index in np.flatnonzero(~passed).tolist():
-        selected = selections[index]
-        if fault := find_fault(problem, selected, int(profits[index]), int(bounds[index]), counts.get(index)):
+        answer = fuller.get(index) or Answer(selections[index])
+        if fault := find_fault(problem, answer, int(profits[index]), int(bounds[index])):
             faults[index] = fault
-        elif index in counts:
-            weights[index] = problem.weight_of_counts(selected, counts[index])
         else:
-            weights[index] = problem.weight_of(selected)
+            weights[index] = problem.weight_of(answer)
     return faults, weights

@@ -13,7 +13,7 @@ from solvers._common.numbers import Integers
 from solvers._kernels.arrays import Bits
 from solvers._kernels.compile import inline, kernel
 from solvers._kernels.operators import profit_of, repair
-from solvers._problems.base import Layout
+from solvers._problems.problem import Layout
 
 Bools = NDArray[np.bool_]
 Order = NDArray[np.uint32]  # rows: each laid-out item's position in the problem, and the reverse

@@ -7,7 +7,7 @@ import numpy as np
 from solvers._common.numbers import Integers
 from solvers._kernels.compile import kernel
 from solvers._kernels.wide import product_less
-from solvers._problems import Problem
+from solvers._problems import LinearProblem
 
 
 class Steps(NamedTuple):
@@ -38,7 +38,7 @@ def write_steps(profits: Integers, weights: Integers, steps: Steps) -> int:
     return count
 
 
-def hull_steps(problem: Problem) -> Steps:
+def hull_steps(problem: LinearProblem) -> Steps:
     steps = Steps(*np.empty((3, problem.size), np.int64))
     count = write_steps(problem.profits, problem.weights, steps)
     return Steps(*(column[:count] for column in steps))

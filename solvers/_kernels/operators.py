@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from solvers._kernels.arrays import Bits, copy
 from solvers._kernels.compile import inline
 from solvers._kernels.shortcuts import compiler_class
-from solvers._problems.base import Layout, Problem
+from solvers._problems.problem import Layout, Problem
 
 _OPTIONS: Any = {"_nrt": False, "no_cfunc_wrapper": True, "pipeline_class": compiler_class()}
 

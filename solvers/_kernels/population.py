@@ -10,7 +10,7 @@ from solvers._kernels.compile import inline, kernel, step
 from solvers._kernels.operators import repair
 from solvers._kernels.random import Stream, below, new_stream, random_bits
 from solvers._kernels.tally import Tally, count, spent
-from solvers._problems.base import Layout
+from solvers._problems.problem import Layout
 from solvers._runs.search import Search
 
 

@@ -17,7 +17,7 @@ from solvers._common.numbers import Integers
 from solvers._kernels.arrays import Bits, copy
 from solvers._kernels.compile import inline
 from solvers._kernels.operators import in_problem_order
-from solvers._problems.base import Layout
+from solvers._problems.problem import Layout
 from solvers._runs.search import Search
 
 _EVALUATIONS, _LIMIT, _BEST, _LOGGED, _HANDED_OVER = range(5)

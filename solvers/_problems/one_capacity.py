@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 from solvers._checks.selections import Selections
 from solvers._common.errors import InputError
 from solvers._common.numbers import SUM_LIMIT, Integers, Scaled, exact, scale, scale_one
-from solvers._problems.base import Problem, Row
+from solvers._problems.answer import Answer
+from solvers._problems.linear import ONLY_ONCE, LinearProblem, Row
 from solvers._problems.pairing import paired
 from solvers._problems.reduction import Reduction
 
@@ -33,7 +34,7 @@ def dispersion(values: NDArray[Any]) -> float | None:
     return float(values.std() / values.mean()) if values.any() else None
 
 
-class OneCapacity(Problem):
+class OneCapacity(LinearProblem):
     """Take at most one item from each group, within the capacity."""
 
     def __init__(self, profits: Iterable[Any] | Scaled, weights: Iterable[Any] | Scaled, capacity: Any) -> None:
@@ -95,22 +96,24 @@ class OneCapacity(Problem):
             return f"the selection weighs {weight}, over the capacity of {self.capacity}"
         return None
 
-    def recheck(self, selected: NDArray[np.integer]) -> str | None:
+    def recheck(self, answer: Answer) -> str | None:
+        selected = answer.selected
+        if answer.counts is not None and (answer.counts != 1).any():
+            return ONLY_ONCE
         groups = selected // self.group_size
         if (groups[1:] <= groups[:-1]).any():
             return "the selection takes an item twice, or two items of one group"
-        weight = self.weight_of(selected)
+        weight = self.weight_of(answer)
         if weight > self.capacity:
             return f"the selection weighs {weight}, over the capacity of {self.capacity}"
         return None
 
-    def recheck_many(self, selections: Selections) -> tuple[NDArray[np.bool_], Integers]:
-        """Which selections pass `recheck`, and the `weight_of` each."""
+    def recheck_many(self, selections: Selections) -> tuple[NDArray[np.bool_], Integers, Integers]:
         weights = selections.totals(self.weights)
-        return selections.rise(self.group_size) & (weights <= self.capacity), weights
+        return selections.rise(self.group_size) & (weights <= self.capacity), selections.totals(self.profits), weights
 
-    def weight_of(self, selected: NDArray[np.integer]) -> int:
-        return int(self.weights[selected].sum())
+    def weight_of(self, answer: Answer) -> int:
+        return int(self.weights[answer.selected].sum())
 
     def rows(self) -> Iterator[Row]:
         items, ones = np.arange(self.size), np.ones(self.group_size, np.int64)

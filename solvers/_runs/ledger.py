@@ -5,6 +5,7 @@ from typing import Any
 
 from solvers._common.errors import InvalidSelectionError
 from solvers._common.numbers import Integers
+from solvers._problems.answer import Answer
 from solvers._problems.reduction import Reduction
 from solvers._runs.search import Improvement, Search
 
@@ -20,7 +21,12 @@ class Outcome:
     stop_reason: str
     trace: list[Improvement]
     details: dict[str, Any]
-    counts: Integers | None = None  # how many of each selected item; None is one
+    counts: Integers | None = None  # This and the next are as in `Answer`.
+    assigned: Integers | None = None
+
+    @property
+    def answer(self) -> Answer:
+        return Answer(self.selected, self.counts, self.assigned)
 
 
 class Ledger(Search):
@@ -61,7 +67,7 @@ class Ledger(Search):
             raise InvalidSelectionError("the solver ended without evaluating, submitting or returning a selection")
         offset = reduction.offset
         return Outcome(
-            selected=reduction.restore(self._best),
+            **reduction.answer(self._best)._asdict(),
             profit=self._best_profit + offset,
             bound=None if self._bound is None else self._bound + offset,
             evaluations=self._evaluations,

@@ -20,6 +20,7 @@ from solvers._exact.core.strategy import after_opening
 from solvers._exact.small import batch, batch_check
 from solvers._exact.small.batch import CAPACITY, CHOSEN, COLUMNS, PROFIT, START, STOP
 from solvers._problems import Knapsack, Problem
+from solvers._problems.answer import Answer
 from solvers._runs.search import Search
 from solvers._runs.solution import Solution, proved
 
@@ -74,7 +75,7 @@ def _kernels() -> tuple[Callable[..., int], Callable[..., int]]:
 
 def _unsound(problem: Knapsack, row: Integers, selected: Integers) -> InvalidSelectionError:
     chosen = selected[row[START] : row[START] + row[CHOSEN]]
-    return InvalidSelectionError(f"solver 'exact': {find_fault(problem, chosen, int(row[PROFIT]), None)}")
+    return InvalidSelectionError(f"solver 'exact': {find_fault(problem, Answer(chosen), int(row[PROFIT]), None)}")
 
 
 def solve_one(problem: Knapsack, finish: Finish) -> Solution:

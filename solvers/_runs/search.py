@@ -24,7 +24,6 @@ UNLIMITED = 2**62
 DEFAULT_EVALUATIONS = 100_000
 PATIENCE = 30.0  # seconds for which a stochastic solver may ask `done` without counting an evaluation
 _WORTH_COMPILING = 50  # evaluations; a solver that makes fewer never waits for Numba
-_BOOL = np.dtype(np.bool_)
 
 Improvement = tuple[int, float, int]  # evaluations, seconds, profit
 StopReason = Literal["evaluations", "iterations", "time", "memory", "finished"]
@@ -51,7 +50,7 @@ class Search:
         self._limit_reason = "evaluations"
         self._stall = StallWatch(patience) if stochastic and budget.seconds is None else None
         self._evaluations = 0
-        self._best = np.zeros(problem.size, np.bool_)
+        self._best = problem.empty_selection()
         self._best_profit = -1
         self._bound: int | None = None
         self._trace: list[Improvement] = []
@@ -136,12 +135,8 @@ class Search:
         if bits.ndim == 2:
             return self._count_rows(bits, self._assessor.profits(bits))
 
-        if self._evaluations >= _WORTH_COMPILING:
-            profit = self._assessor.profit(bits)
-        elif self._problem.violation(bits):
-            profit = -1
-        else:
-            profit = int(self._problem.profits.dot(bits))
+        is_compiled = self._evaluations >= _WORTH_COMPILING
+        profit = self._assessor.profit(bits) if is_compiled else self._problem.evaluate(bits)
         self._evaluations += 1
         if self._budget.seconds:
             self._late = self.seconds_left <= 0
@@ -182,9 +177,9 @@ class Search:
     def submit(self, selection: ArrayLike, *, optimal: bool = False, bound: int | None = None) -> None:
         """Give an answer, which must be feasible, and what is proved about it. Spends no evaluation."""
         bits = self._as_one(selection)
-        if violation := self._problem.violation(bits):
-            raise InvalidSelectionError(violation)
-        profit = int(self._problem.profits.dot(bits))
+        profit = self._problem.evaluate(bits)
+        if profit < 0:
+            raise InvalidSelectionError(self._problem.violation(bits))
         if profit > self._best_profit:
             self._improve(bits, profit)
         if optimal:
@@ -240,10 +235,11 @@ class Search:
         return clock.imported("solvers._kernels.assessor").Assessor(self._problem.lay_out())
 
     def _as_bits(self, selection: ArrayLike) -> NDArray[np.bool_]:
-        if type(selection) is np.ndarray and selection.dtype is _BOOL and selection.shape == self._best.shape:
+        best = self._best
+        if type(selection) is np.ndarray and selection.dtype is best.dtype and selection.shape == best.shape:
             return selection
         given = np.asarray(selection)
-        bits = given.astype(np.bool_, copy=False)
+        bits = given.astype(best.dtype, copy=False)
         has_shape = given.ndim in (1, 2) and given.shape[-1] == len(self._best)
         if not has_shape or (given is not bits and (given != bits).any()):
             raise self._malformed(given)
@@ -257,7 +253,7 @@ class Search:
 
     def _malformed(self, given: NDArray[Any]) -> InvalidSelectionError:
         return InvalidSelectionError(
-            f"a selection is one 0 or 1 for each of the {len(self._best)} items, not {given!r:.80}"
+            f"a selection is {self._problem.selection_entry} for each of the {len(self._best)} items, not {given!r:.80}"
         )
 
     def _improve(self, bits: NDArray[np.bool_], profit: int) -> None:

@@ -1,8 +1,6 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-
 from solvers._common.numbers import Number, unscale
 from solvers._problems import Knapsack, Problem
 from solvers._problems.use import Use
@@ -31,8 +29,7 @@ class Solution:
 
 def from_outcome(solver: str, problem: Problem, outcome: Outcome) -> Solution:
     decimals = problem.profit_decimals
-    counts = np.ones(len(outcome.selected), np.int64) if outcome.counts is None else outcome.counts
-    limits = problem.uses(outcome.selected, counts)
+    limits = problem.uses(outcome.answer)
     weights = [use.used for use in limits if use.value is None]
     return Solution(
         solver=solver,
@@ -48,7 +45,7 @@ def from_outcome(solver: str, problem: Problem, outcome: Outcome) -> Solution:
         trace=[(count, moment, unscale(profit, decimals)) for count, moment, profit in outcome.trace],
         weights=weights,
         limits=limits,
-        counts=[1] * len(counts) if outcome.counts is None else counts.tolist(),
+        counts=outcome.answer.copies().tolist(),
     )
 
 

@@ -75,7 +75,7 @@ class Request:
         on_start: Callable[[Ledger, Reduction], None] | None,
     ) -> Solution:
         outcome = run(solver, problem.reduce(), parameters, self._allowance.on(problem), self._seed, on_start=on_start)
-        if fault := find_fault(problem, outcome.selected, outcome.profit, outcome.bound, outcome.counts):
+        if fault := find_fault(problem, outcome.answer, outcome.profit, outcome.bound):
             raise InvalidSelectionError(f"solver {solver.name!r}: {fault}")
         return from_outcome(solver.name, problem, outcome)
 
@@ -139,7 +139,7 @@ def _batches(problems: Mapping[int, Problem]) -> Iterator[list[int]]:
     places, items = [], 0
     for place, problem in problems.items():
         places.append(place)
-        items += len(problem.profits) + 1
+        items += problem.size + 1
         if items >= MOST_BATCH_ITEMS:
             yield places
             places, items = [], 0

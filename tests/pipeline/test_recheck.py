@@ -47,8 +47,8 @@ def test_every_problem_is_judged_in_bulk_as_it_is_one_by_one(kind):
     tried = [(number, each) for number, problem in enumerate(problems) for each in attempts(problem, rng)]
     rows = stored([result for _, result in tried], problems, [number for number, _ in tried])
     for (number, result), row in zip(tried, rows, strict=True):
-        fault = find_fault(problems[number], result.selected, result.profit, result.bound)
-        weight = None if fault else problems[number].weight_of(result.selected)
+        fault = find_fault(problems[number], result.answer, result.profit, result.bound)
+        weight = None if fault else problems[number].weight_of(result.answer)
         assert (row["error"], row["weight_scaled"]) == (fault, weight)
     assert {row["status"] for row in rows} == {"ok", "invalid"}
 
@@ -61,8 +61,8 @@ def test_an_item_that_does_not_exist_fails_only_its_own_run(item):
 
 def test_a_rule_that_a_subclass_adds_is_not_skipped():
     class WithoutTheFirst(Knapsack):
-        def recheck(self, selected):
-            return "it takes the first item" if 0 in selected else super().recheck(selected)
+        def recheck(self, answer):
+            return "it takes the first item" if 0 in answer.selected else super().recheck(answer)
 
     problem = WithoutTheFirst([1, 2], [1, 1], 2)
     rows = stored([outcome(problem, [0]), outcome(problem, [1])] * 4, [problem])

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from solvers import DiscountedKnapsack, InputError, Knapsack, MultidimensionalKnapsack, Search, Split, solve, solver
 from solvers._common.errors import InvalidSelectionError
+from solvers._problems.answer import Answer
 from solvers._runs.budget import Budget
 from tests.solvers.strategies import steps, uncorrelated
 
@@ -30,7 +31,7 @@ def population(seed=0, rows=200):
 @given(seed=st.integers(0, 10**6))
 def test_the_compiled_evaluation_equals_the_recheck(kind, seed):
     problem, rows = problem_of(kind, seed % 5), population(seed, 60)
-    expected = [-1 if problem.recheck(np.flatnonzero(row)) else problem.profits[row].sum() for row in rows]
+    expected = [-1 if problem.recheck(Answer(np.flatnonzero(row))) else problem.profits[row].sum() for row in rows]
     search = Search(problem, Budget(), 0)
     assert [search.evaluate(row) for row in rows] == search.evaluate(rows).tolist() == expected
 

@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers._common import clock
-from solvers._problems.base import Layout
 from solvers._problems.one_capacity import OneCapacity
+from solvers._problems.problem import Layout
 
 
 class DiscountedKnapsack(OneCapacity):

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from solvers._common.numbers import Integers
 from solvers._kernels.arrays import Bits
 from solvers._kernels.order import block_minimum, bundle_first_order, suffix_minimum
-from solvers._problems.base import Problem
+from solvers._problems.linear import LinearProblem
 
 NONE = 3  # a group's choice when it takes no item
 
@@ -39,7 +39,7 @@ class Groups(NamedTuple):
     held_ranks: NDArray[np.int32]
 
 
-def sorted_groups(problem: Problem, conflict: Conflict = "ratio") -> Groups:
+def sorted_groups(problem: LinearProblem, conflict: Conflict = "ratio") -> Groups:
     ranks = np.empty(problem.size, np.int32)
     ranks[bundle_first_order(problem.profits, problem.weights)] = np.arange(problem.size)
     origins = (3 * np.argsort(ranks.reshape(-1, 3).min(axis=1))[:, None] + np.arange(3)).ravel()

@@ -3,12 +3,10 @@
 from collections.abc import Iterable
 from typing import Any
 
-import numpy as np
-
 from solvers._common import clock
 from solvers._common.numbers import SUM_LIMIT, Scaled, plainly_whole
-from solvers._problems.base import Layout
 from solvers._problems.one_capacity import OneCapacity
+from solvers._problems.problem import Layout
 from solvers._problems.reduction import Reduction, Unchanged
 
 
@@ -32,7 +30,7 @@ class Knapsack(OneCapacity):
         weights = self.weights
         is_reduced = self.size and self.profits.all() and weights.all() and weights.max() <= self.capacity
         if is_reduced and weights.sum() > self.capacity:
-            return Unchanged(self, np.arange(self.size), np.full(self.size, -1), 0)
+            return Unchanged.of(self)
         return super().reduce()
 
     def lay_out(self) -> Layout:

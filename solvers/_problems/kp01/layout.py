@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from solvers._common.numbers import Integers
 from solvers._kernels.order import block_minimum, ratio_order, suffix_minimum
-from solvers._problems.base import Problem
+from solvers._problems.linear import LinearProblem
 
 
 class Items(NamedTuple):
@@ -18,7 +18,7 @@ class Items(NamedTuple):
     block_lightest: Integers  # the least weight in each block of BLOCK items
 
 
-def sorted_items(problem: Problem) -> Items:
+def sorted_items(problem: LinearProblem) -> Items:
     order = ratio_order(problem.profits, problem.weights)
     weights = problem.weights[order]
     return Items(

@@ -11,16 +11,18 @@ from numpy.typing import NDArray
 from solvers._checks.selections import Selections
 from solvers._common import clock
 from solvers._common.errors import InputError
-from solvers._common.numbers import SUM_LIMIT, Integers, Number, Scaled, exact, scale, scale_one, unscale
-from solvers._problems.base import Layout, Problem, Row
+from solvers._common.numbers import SUM_LIMIT, Integers, Number, Scaled, exact, scale, scale_one
+from solvers._problems.answer import Answer
+from solvers._problems.linear import ONLY_ONCE, LinearProblem, Row
 from solvers._problems.lines import as_lines
 from solvers._problems.mkp.examples import example_numbers
 from solvers._problems.mkp.rows import named_rows
 from solvers._problems.pairing import paired
+from solvers._problems.problem import Layout
 from solvers._problems.reduction import Reduction
 
 
-class MultidimensionalKnapsack(Problem):
+class MultidimensionalKnapsack(LinearProblem):
     """The 0-1 knapsack problem with several capacities: `weights` has one row for each.
 
     Every row has a unit of its own, so its weights and capacity are the given numbers times `10**row_decimals[row]`.
@@ -114,7 +116,10 @@ class MultidimensionalKnapsack(Problem):
             return f"the selection weighs {totals[row]} in {name}, over the capacity of {self.capacities[row]}"
         return None
 
-    def recheck(self, selected: NDArray[np.integer]) -> str | None:
+    def recheck(self, answer: Answer) -> str | None:
+        selected = answer.selected
+        if answer.counts is not None and (answer.counts != 1).any():
+            return ONLY_ONCE
         if (selected[1:] <= selected[:-1]).any():
             return "the selection takes an item twice"
         for name, row, capacity in zip(self.row_names, self.weights, self.capacities.tolist(), strict=True):
@@ -123,17 +128,13 @@ class MultidimensionalKnapsack(Problem):
                 return f"the selection weighs {weight} in {name}, over the capacity of {capacity}"
         return None
 
-    def recheck_many(self, selections: Selections) -> tuple[NDArray[np.bool_], Integers]:
-        """Which selections pass `recheck`, and the `weight_of` each."""
+    def recheck_many(self, selections: Selections) -> tuple[NDArray[np.bool_], Integers, Integers]:
         weights = np.array([selections.totals(row) for row in self.weights])
-        return selections.rise() & (weights <= self.capacities[:, None]).all(axis=0), weights[0]
+        passed = selections.rise() & (weights <= self.capacities[:, None]).all(axis=0)
+        return passed, selections.totals(self.profits), weights[0]
 
-    def weight_of(self, selected: NDArray[np.integer]) -> int:
-        return int(self.weights[0, selected].sum())
-
-    def weights_of(self, selected: NDArray[np.integer]) -> list[Number]:
-        totals = self.weights[:, selected].sum(axis=1)
-        return [unscale(total, decimals) for total, decimals in zip(totals, self.row_decimals, strict=True)]
+    def weight_of(self, answer: Answer) -> int:
+        return int(self.weights[0, answer.selected].sum())
 
     def rows(self) -> Iterator[Row]:
         for weights, capacity in zip(self.weights, self.capacities.tolist(), strict=True):
