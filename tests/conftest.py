@@ -28,7 +28,7 @@ def new_folder(tmp_path_factory):
 @pytest.fixture(scope="module")
 def without_plots():
     """Drawing takes most of a small suite's time. This leaves it out of the reports that this process writes."""
-    from pipeline._report.canvas import Plot
+    from pipeline._report.plots.canvas import Plot
 
     with patch("pipeline._report.section.draw", lambda *_: [Plot("blank", "", b"", b"")]):
         yield

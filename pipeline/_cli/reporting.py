@@ -19,7 +19,7 @@ def show_report(folder: "Folder", closing: str) -> None:
     if sys.stdout.isatty():
         from rich.console import Console
 
-        from pipeline._report.terminal import BRIEF, show
+        from pipeline._report.output.terminal import BRIEF, show
 
         if folder.exists(BRIEF):
             show(json.loads(folder.read(BRIEF)), Console())
@@ -74,10 +74,10 @@ def report(
     else:
         target = Folder(out or folders[0])
 
-    from pipeline._report.data import Part
+    from pipeline._report.data.gather import Subset
     from pipeline._report.write import IOHANALYZER, write_report
 
-    write_report(sources, target, baseline, Part(instances, solvers), iohanalyzer)
+    write_report(sources, target, baseline, Subset(instances, solvers), iohanalyzer)
     show_report(target, f"The report is {target}/report/index.html")
     if iohanalyzer:
         say(f"For IOHanalyzer: {target}/report/{IOHANALYZER}")

@@ -1,9 +1,9 @@
 """What a reader must know before trusting a verdict."""
 
-from pipeline._report.comparison import Comparison
-from pipeline._report.data import Data
-from pipeline._report.summaries import in_units
-from pipeline._report.table import shown
+from pipeline._report.data.comparison import Comparison
+from pipeline._report.data.gather import ReportData
+from pipeline._report.tables.summaries import in_units
+from pipeline._report.tables.table import shown
 from pipeline._store.optima import NO_SELECTION
 
 
@@ -48,7 +48,7 @@ def cautions(comparison: Comparison) -> list[str]:
     return found
 
 
-def _finder(data: Data, key: str, profit: int) -> str:
+def _finder(data: ReportData, key: str, profit: int) -> str:
     runs = data.runs[data.runs["instance_id"] == key]
     runs = runs[runs["ok"] & (runs["profit_scaled"] == profit).fillna(False)]
     if runs.empty:  # the search for the optimum, or a solver outside the part
@@ -56,7 +56,7 @@ def _finder(data: Data, key: str, profit: int) -> str:
     return f"{runs['label'].iloc[0]} (run {runs['run_id'].iloc[0]})"
 
 
-def _new_bests(data: Data) -> list[str]:
+def _new_bests(data: ReportData) -> list[str]:
     found = []
     for key, fact in data.instances[data.instances["is_new_best"]].iterrows():
         ours, theirs = (
@@ -70,7 +70,7 @@ def _new_bests(data: Data) -> list[str]:
     return found
 
 
-def alarms(data: Data) -> list[str]:
+def alarms(data: ReportData) -> list[str]:
     wrong = data.instances.dropna(subset="contradiction")
     found = [
         f"Contradiction on {name}: {text}."

@@ -2,40 +2,40 @@
 
 from dataclasses import dataclass
 
-from pipeline._report.canvas import Plot
 from pipeline._report.cautions import cautions
-from pipeline._report.comparison import Comparison
-from pipeline._report.curves import Curves, sample_curves
-from pipeline._report.plots import draw
-from pipeline._report.side_by_side import side_by_side
-from pipeline._report.significance import Significance
-from pipeline._report.significance_tables import significance_tables
+from pipeline._report.data.comparison import Comparison
+from pipeline._report.data.curves import Curves, sample_curves
+from pipeline._report.plots.canvas import Plot
+from pipeline._report.plots.draw import draw
+from pipeline._report.statistics.significance import Significance
 from pipeline._report.studies import study_tables
-from pipeline._report.summaries import family_table, ranking_table, results_table
-from pipeline._report.table import Table
+from pipeline._report.tables.side_by_side import side_by_side
+from pipeline._report.tables.significance import significance_tables
+from pipeline._report.tables.summaries import family_table, ranking_table, results_table
+from pipeline._report.tables.table import ReportTable
 from pipeline._report.verdict import verdict
 
 
 @dataclass(frozen=True)
-class Section:
+class ReportSection:
     comparison: Comparison
     verdict: str
     cautions: list[str]
-    ranking: Table
-    studies: list[Table]
-    details: list[Table]
+    ranking: ReportTable
+    studies: list[ReportTable]
+    details: list[ReportTable]
     curves: Curves
     plots: list[Plot]
 
     @property
-    def tables(self) -> list[Table]:
+    def tables(self) -> list[ReportTable]:
         return [self.ranking, *self.studies, *self.details]
 
 
-def make_section(significance: Significance) -> Section:
+def make_section(significance: Significance) -> ReportSection:
     comparison = significance.comparison
     curves = sample_curves(comparison)
-    return Section(
+    return ReportSection(
         comparison,
         verdict(significance),
         cautions(comparison),

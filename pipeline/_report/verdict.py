@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from pipeline._report.names import counted, p_text
-from pipeline._report.significance import Significance
+from pipeline._report.statistics.significance import Significance
 
 
 def _too_small(significance: Significance, pair: Any) -> str:

@@ -4,15 +4,15 @@ import json
 from collections.abc import Iterable, Iterator
 
 from pipeline._report.cautions import alarms
-from pipeline._report.data import WHOLE, Part, gather
-from pipeline._report.frames import significances
-from pipeline._report.iohanalyzer import export_traces
-from pipeline._report.page import page
-from pipeline._report.printout import brief, summary
-from pipeline._report.section import Section, make_section
-from pipeline._report.summaries import failures_table
-from pipeline._report.table import Table
-from pipeline._report.terminal import BRIEF
+from pipeline._report.data.gather import WHOLE, Subset, gather
+from pipeline._report.output.frames import significances
+from pipeline._report.output.iohanalyzer import export_traces
+from pipeline._report.output.page import page
+from pipeline._report.output.printout import brief, summary
+from pipeline._report.output.terminal import BRIEF
+from pipeline._report.section import ReportSection, make_section
+from pipeline._report.tables.summaries import failures_table
+from pipeline._report.tables.table import ReportTable
 from pipeline._store.folder import Folder
 from pipeline._store.stored import Stored
 from solvers import InputError
@@ -22,7 +22,7 @@ from solvers._problems import PROBLEMS
 IOHANALYZER = "iohanalyzer.csv"
 
 
-def _files(sections: list[Section], failures: Table) -> Iterator[tuple[str, Iterable[bytes]]]:
+def _files(sections: list[ReportSection], failures: ReportTable) -> Iterator[tuple[str, Iterable[bytes]]]:
     tables = [table for section in sections for table in section.tables]
     if failures.rows:
         tables.append(failures)
@@ -44,7 +44,7 @@ def _remove_outdated(folder: Folder, written: set[str]) -> None:
 
 
 def write_report(
-    sources: list[Stored], folder: Folder, baseline: str | None = None, part: Part = WHOLE, iohanalyzer: bool = False
+    sources: list[Stored], folder: Folder, baseline: str | None = None, part: Subset = WHOLE, iohanalyzer: bool = False
 ) -> str:
     """Write `report/` in the folder, and return the summary as plain text."""
     data = gather(sources, part)

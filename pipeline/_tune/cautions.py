@@ -5,11 +5,10 @@ import hashlib
 import numpy as np
 
 from pipeline._instances.describe import listed
-from pipeline._report.correction import least_p_of_signs
-from pipeline._report.statistics import ALPHA
+from pipeline._report.statistics.rank_tests import ALPHA, least_p_of_signs
 from pipeline._tune.design import Design
 from pipeline._tune.space import Range
-from pipeline._tune.split import Split
+from pipeline._tune.split import InstanceSplit
 from pipeline._tune.study import Study
 from solvers._problems import Problem
 
@@ -20,7 +19,7 @@ def _items(problem: Problem) -> bytes:
     return hashlib.sha256(problem.profits.tobytes() + problem.weights.tobytes()).digest()
 
 
-def _of_split(split: Split) -> list[str]:
+def _of_split(split: InstanceSplit) -> list[str]:
     found = []
     if split.lone_families:
         found.append(f"A family of one instance is not tuned on, and stays unseen: {listed(split.lone_families)}.")

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import jinja2
 
-from pipeline import _report
-from pipeline._report.canvas import Plot
-from pipeline._report.styles import styles
-from pipeline._report.table import Table
+from pipeline._report import output
+from pipeline._report.plots.canvas import Plot
+from pipeline._report.plots.styles import styles
+from pipeline._report.tables.table import ReportTable
 from pipeline._store.folder import Folder
 from pipeline._tune.design import Design
 from pipeline._tune.plots import draw
@@ -23,8 +23,8 @@ _OF_A_SOLVER = re.compile(r"\d+-[\w.-]+\.(csv|md|tex|png|pdf)")
 @dataclass(frozen=True)
 class _Section:
     label: str
-    dependence: Table
-    trials: Table
+    dependence: ReportTable
+    trials: ReportTable
     plots: list[Plot]
 
 
@@ -40,7 +40,7 @@ def _sections(design: Design) -> list[_Section]:
 
 
 def _template() -> jinja2.Template:
-    loader = jinja2.FileSystemLoader([Path(__file__).parent, Path(_report.__file__).parent])
+    loader = jinja2.FileSystemLoader([Path(__file__).parent, Path(output.__file__).parent])
     pages = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True)
     pages.filters["base64"] = lambda content: base64.b64encode(content).decode()
     return pages.get_template("tuning.html")

@@ -8,9 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodFormatter
 
 from pipeline._common.text import one_line
-from pipeline._report.canvas import STYLE, Plot, add_legend, finish, new_axes, short
-from pipeline._report.scales import fit
-from pipeline._report.styles import Style
+from pipeline._report.plots.canvas import STYLE, Plot, add_legend, finish, fit, new_axes, short
+from pipeline._report.plots.styles import Style
 from pipeline._tune.space import Choices, Range, written
 from pipeline._tune.study import Study
 

@@ -9,7 +9,7 @@ from pipeline._instances.instance import Instance
 
 
 @dataclass(frozen=True)
-class Split:
+class InstanceSplit:
     """Both parts are by content hash, in the suite's order."""
 
     train: dict[str, Instance]
@@ -30,14 +30,14 @@ def _to_train_on(members: dict[str, Instance], share: float, seed: int) -> list[
     return [keys[(offset + step * len(keys)) // count] for step in range(count)]
 
 
-def split(instances: dict[str, Instance], kinds: set[str], share: float, seed: int) -> Split:
+def split(instances: dict[str, Instance], kinds: set[str], share: float, seed: int) -> InstanceSplit:
     """Instances of other problem types than `kinds` are all unseen."""
     families: defaultdict[tuple[str, str], dict[str, Instance]] = defaultdict(dict)
     for key, instance in instances.items():
         if instance.problem.kind in kinds:
             families[instance.problem.kind, instance.family][key] = instance
     train = {key for members in families.values() for key in _to_train_on(members, share, seed)}
-    return Split(
+    return InstanceSplit(
         {key: instance for key, instance in instances.items() if key in train},
         {key: instance for key, instance in instances.items() if key not in train},
         [family for (_, family), members in families.items() if len(members) == 1],

@@ -11,8 +11,8 @@ import pipeline
 from pipeline._cli.discover import fetch
 from pipeline._common.datasets import DATASETS
 from pipeline._instances.downloads.catalogue import find_dataset
-from pipeline._report.comparison import Comparison
-from pipeline._report.data import Part, gather
+from pipeline._report.data.comparison import Comparison
+from pipeline._report.data.gather import Subset, gather
 from pipeline._report.studies import study_tables
 from pipeline._store.stored import Stored
 from tests.support import SHARED, mirror_of, needs_shared
@@ -115,7 +115,7 @@ def test_the_shipped_ga_figures_are_the_published_ones_of_the_same_instances():
     ],
 )
 def test_a_part_gets_the_rows_of_its_instances(tables, home, instances, headings):
-    data = gather([Stored(home / "out")], Part((instances,), ("greedy",)))
+    data = gather([Stored(home / "out")], Subset((instances,), ("greedy",)))
     found = {table.name: table for table in study_tables(Comparison(data, "mkp"), data.settings)}
     assert [row[0] for row in found["paper-chu-beasley-classes"].cells] == headings
 

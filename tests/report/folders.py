@@ -7,8 +7,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from pipeline._report.data import WHOLE, gather
-from pipeline._report.frames import significances
+from pipeline._report.data.gather import WHOLE, gather
+from pipeline._report.output.frames import significances
 from pipeline._report.write import write_report
 from pipeline._store.folder import Folder
 from pipeline._store.instances import SCHEMA

@@ -3,7 +3,7 @@ import pyarrow.parquet as pq
 import pytest
 
 from pipeline._report.cautions import alarms
-from pipeline._report.data import Part, gather
+from pipeline._report.data.gather import Subset, gather
 from pipeline._store.schema import RUNS
 from solvers import InputError
 from tests.report.folders import ladder, reported, stored
@@ -32,16 +32,16 @@ def test_a_report_on_a_part_may_not_replace_a_folders_own(folder, out):
 
 def test_a_glob_that_matches_nothing_is_an_error(tmp_path):
     with pytest.raises(InputError, match="unknown solver 's9'"):
-        gather([stored(tmp_path, ladder(2, 2))], Part(solvers=("s0", "s9")))
+        gather([stored(tmp_path, ladder(2, 2))], Subset(solvers=("s0", "s9")))
 
 
 def test_a_label_with_brackets_chooses_itself(tmp_path):
-    data = gather([stored(tmp_path, {"ga[n=1]": [900], "gan": [800]})], Part(solvers=("ga[n=1]",)))
+    data = gather([stored(tmp_path, {"ga[n=1]": [900], "gan": [800]})], Subset(solvers=("ga[n=1]",)))
     assert data.runs["label"].tolist() == ["ga[n=1]"]
 
 
 def test_a_part_is_not_called_unfinished(tmp_path):
-    assert alarms(gather([stored(tmp_path, ladder(2, 2))], Part(instances=("i0",)))) == []
+    assert alarms(gather([stored(tmp_path, ladder(2, 2))], Subset(instances=("i0",)))) == []
 
 
 def test_a_run_in_two_folders_counts_once(tmp_path):

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from pipeline._report.statistics import ALPHA, signed_rank
+from pipeline._report.statistics.rank_tests import ALPHA, signed_rank
 from tests.report.folders import OPTIMUM, compared, stored
 
 TRIALS = 2000

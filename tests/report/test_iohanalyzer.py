@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pipeline._report.data import gather
-from pipeline._report.iohanalyzer import export_traces
+from pipeline._report.data.gather import gather
+from pipeline._report.output.iohanalyzer import export_traces
 from tests.report.folders import stored
 
 pytestmark = pytest.mark.usefixtures("without_plots")

@@ -6,7 +6,7 @@ from fontTools import subset
 from fontTools.ttLib import TTFont
 from matplotlib import rc_context
 
-from pipeline._report.canvas import STYLE, finish, new_axes
+from pipeline._report.plots.canvas import STYLE, finish, new_axes
 
 
 def test_a_pdf_embeds_its_glyphs_without_the_tables_for_laying_them_out():

@@ -2,13 +2,12 @@ import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
-from pipeline._report import traces
-from pipeline._report.critical_difference import cliques
-from pipeline._report.curves import sample_curves
-from pipeline._report.data import Part
-from pipeline._report.plots import draw
-from pipeline._report.scales import fit
-from pipeline._report.styles import styles
+from pipeline._report.data import traces
+from pipeline._report.data.curves import sample_curves
+from pipeline._report.data.gather import Subset
+from pipeline._report.plots.canvas import fit
+from pipeline._report.plots.draw import cliques, draw
+from pipeline._report.plots.styles import styles
 from tests.report.folders import compared, ladder, stored
 
 
@@ -54,7 +53,7 @@ def test_forty_solvers_differ_without_their_colours():
 
 def test_a_solver_keeps_its_look_in_a_report_on_a_part(tmp_path):
     results = stored(tmp_path, ladder(2, 3))
-    whole, part = (compared(results, part=each).comparison for each in (Part(), Part(solvers=("s2",))))
+    whole, part = (compared(results, part=each).comparison for each in (Subset(), Subset(solvers=("s2",))))
     assert styles(part.data.solvers)["s2"] == styles(whole.data.solvers)["s2"]
 
 

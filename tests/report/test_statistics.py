@@ -6,8 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
-from pipeline._report.correction import holm
-from pipeline._report.statistics import friedman, rank_sums, sign_tests, signed_rank
+from pipeline._report.statistics.rank_tests import friedman, holm, rank_sums, sign_tests, signed_rank
 
 TIED = st.lists(st.integers(0, 3), min_size=2, max_size=6)
 

@@ -9,8 +9,8 @@ import pytest
 import pipeline
 from pipeline._common.datasets import DATASETS
 from pipeline._plan.plan import make_plan
-from pipeline._report.comparison import Comparison
-from pipeline._report.data import gather
+from pipeline._report.data.comparison import Comparison
+from pipeline._report.data.gather import gather
 from pipeline._report.studies import study_tables
 from pipeline._store.stored import Stored
 from pipeline._suite.load import load_suite

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pipeline._report.side_by_side import side_by_side
-from pipeline._report.table import MOST_ROWS, FrameRows, Table
+from pipeline._report.tables.side_by_side import side_by_side
+from pipeline._report.tables.table import MOST_ROWS, FrameRows, ReportTable
 from tests.report.folders import compared, ladder, stored
 from tests.support import needs
 
@@ -62,7 +62,7 @@ def test_failed_and_missing_runs_are_marked(tmp_path):
 
 
 def test_only_csv_has_every_row_of_a_very_long_table():
-    table = Table("long", "Long", {"n": "d"}, FrameRows(pd.DataFrame({"n": range(MOST_ROWS + 1)})))
+    table = ReportTable("long", "Long", {"n": "d"}, FrameRows(pd.DataFrame({"n": range(MOST_ROWS + 1)})))
     assert "".join(table.csv_pieces()).split() == ["n", *map(str, range(MOST_ROWS + 1))]
     assert "The first 10,000 of 10,001 rows; long.csv has all" in table.as_markdown()
 

@@ -5,7 +5,7 @@ import sys
 import pytest
 from rich.console import Console
 
-from pipeline._report.terminal import show
+from pipeline._report.output.terminal import show
 
 ON_A_TERMINAL = [sys.executable, "-c", "import pty, sys; pty.spawn(sys.argv[1:])"]
 

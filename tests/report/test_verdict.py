@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from pipeline._report.cautions import cautions
-from pipeline._report.significance_tables import significance_tables
+from pipeline._report.tables.significance import significance_tables
 from pipeline._report.verdict import verdict
 from tests.report.folders import compared, ladder, stored
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from pipeline._report.comparison import Comparison
-from pipeline._report.studies.frames import Published, recognised, table, wide, with_rows
-from pipeline._report.table import Table
+from pipeline._report.data.comparison import Comparison
+from pipeline._report.studies.common import Published, recognised, table, wide, with_rows
+from pipeline._report.tables.table import ReportTable
 
 _FIGURES = ("best", "worst", "mean", "std")
 
@@ -19,7 +19,7 @@ def _large(comparison: Comparison, published: Published) -> Iterator[tuple[str, 
             yield str(key), published["table3"][str(fact["items"])]
 
 
-def _optima(comparison: Comparison, published: Published) -> Table:
+def _optima(comparison: Comparison, published: Published) -> ReportTable:
     facts, hits = comparison.instances, wide(comparison, "hits")["bpsog"]
     rows = [
         [claim["name"], claim["optimum"], facts.at[key, "optimum"], 100 * hits[key]]
@@ -29,7 +29,7 @@ def _optima(comparison: Comparison, published: Published) -> Table:
     return table("bpsog-optima", "The small instances (Table 2)", frame, "exact", specs={"bpsog success %": ".0f"})
 
 
-def _results(comparison: Comparison, published: Published) -> Table:
+def _results(comparison: Comparison, published: Published) -> ReportTable:
     figures, papers = [wide(comparison, name) for name in _FIGURES], dict(_large(comparison, published))
     rows = []
     for key, fact in comparison.instances.iterrows():
@@ -47,7 +47,7 @@ def _order_of(means: pd.Series) -> str:
     return " > ".join(" = ".join(tied.index) for _, tied in means.groupby(means, sort=False))
 
 
-def _order(comparison: Comparison, published: Published) -> Table:
+def _order(comparison: Comparison, published: Published) -> ReportTable:
     mean, rows = wide(comparison, "mean"), []
     for key, paper in _large(comparison, published):
         theirs = pd.Series({label: figures[_FIGURES.index("mean")] for label, figures in paper.items()})
@@ -59,7 +59,7 @@ def _order(comparison: Comparison, published: Published) -> Table:
     )
 
 
-def _readings(comparison: Comparison, published: Published) -> Table:
+def _readings(comparison: Comparison, published: Published) -> ReportTable:
     keys = [key for key, _ in _large(comparison, published)]
     facts = comparison.instances.loc[keys]
     means = pd.concat([facts["optimum"], wide(comparison, "mean").loc[keys]], axis=1).set_index(facts["instance"])
@@ -67,7 +67,7 @@ def _readings(comparison: Comparison, published: Published) -> Table:
     return table("bpsog-readings", "Mean profit under each reading", frame, ".1f")
 
 
-def tables(comparison: Comparison, published: Published) -> list[Table]:
+def tables(comparison: Comparison, published: Published) -> list[ReportTable]:
     return [
         *with_rows(_optima(comparison, published)),
         _results(comparison, published),

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pipeline._report.comparison import Comparison
-from pipeline._report.relaxations import gap_to
-from pipeline._report.studies.frames import Published, table, wide, with_rows
-from pipeline._report.table import Table
+from pipeline._report.data.comparison import Comparison
+from pipeline._report.data.relaxations import gap_to
+from pipeline._report.studies.common import Published, table, wide, with_rows
+from pipeline._report.tables.table import ReportTable
 
 _CLASS = ["constraints", "items", "tightness"]
 _GENERATED = re.compile(r"chu-beasley\(n=(?P<items>\d+), m=(?P<constraints>\d+), tightness=(?P<tightness>[\d.]+),")
@@ -41,7 +41,7 @@ def _by_class(comparison: Comparison, paper: pd.DataFrame) -> Iterator[tuple[lis
         yield ["generated", *place], group.index, class_gaps.get(place, np.nan)
 
 
-def _classes(comparison: Comparison, paper: pd.DataFrame) -> Table:
+def _classes(comparison: Comparison, paper: pd.DataFrame) -> ReportTable:
     means = wide(comparison, "mean")
     values = gap_to(comparison.lp_bounds.to_numpy()[:, None], means.to_numpy())
     gaps = pd.DataFrame(values, means.index, [f"{label} gap" for label in means])
@@ -58,7 +58,7 @@ def _classes(comparison: Comparison, paper: pd.DataFrame) -> Table:
     return table("chu-beasley-classes", "Mean gap % to the LP bound, by class", frame, ".3f", note, specs)
 
 
-def _instances(comparison: Comparison, paper: pd.DataFrame) -> Table:
+def _instances(comparison: Comparison, paper: pd.DataFrame) -> ReportTable:
     facts = comparison.instances.join(paper["profit"].rename(_GA), how="inner")
     frame = facts[["instance", _GA]].assign(reference=facts["reference"], **{"reference is": facts["basis"]})
     frame = frame.join(wide(comparison, "mean").add_suffix(" mean"))
@@ -67,7 +67,7 @@ def _instances(comparison: Comparison, paper: pd.DataFrame) -> Table:
     )
 
 
-def _tallies(comparison: Comparison, paper: pd.DataFrame) -> Table:
+def _tallies(comparison: Comparison, paper: pd.DataFrame) -> ReportTable:
     leads = wide(comparison, "mean").div(paper["profit"], axis=0) - 1
     rows = [
         [label, int((lead > 0).sum()), int((lead == 0).sum()), int((lead < 0).sum()), 100 * lead.mean()]
@@ -79,6 +79,6 @@ def _tallies(comparison: Comparison, paper: pd.DataFrame) -> Table:
     return table("chu-beasley-tallies", title, frame, "d", specs={"mean lead %": ".4f"})
 
 
-def tables(comparison: Comparison, published: Published) -> list[Table]:
+def tables(comparison: Comparison, published: Published) -> list[ReportTable]:
     paper = _papers_instances(published)
     return with_rows(_instances(comparison, paper), _classes(comparison, paper), _tallies(comparison, paper))

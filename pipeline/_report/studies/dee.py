@@ -4,9 +4,9 @@ from typing import Any
 
 import pandas as pd
 
-from pipeline._report.comparison import Comparison
-from pipeline._report.studies.frames import Published, details, labels_of, recognised, table, wide, with_rows
-from pipeline._report.table import Table
+from pipeline._report.data.comparison import Comparison
+from pipeline._report.studies.common import Published, details, labels_of, recognised, table, wide, with_rows
+from pipeline._report.tables.table import ReportTable
 from pipeline._store.instances import stored_problems
 from solvers._problems.one_capacity import dispersion
 
@@ -32,7 +32,7 @@ def _results(comparison: Comparison) -> pd.DataFrame:
     return results
 
 
-def _examples(comparison: Comparison, published: Published, results: pd.DataFrame) -> Table:
+def _examples(comparison: Comparison, published: Published, results: pd.DataFrame) -> ReportTable:
     best, rows = wide(comparison, "best"), []
     labels = [*labels_of(comparison, "dee"), *labels_of(comparison, "greedy")]
     for key, claim in recognised(comparison, published.get("examples", [])):
@@ -53,7 +53,7 @@ def _examples(comparison: Comparison, published: Published, results: pd.DataFram
     return table("dee-examples", "The paper's instances", pd.DataFrame(rows, columns=titles), "exact", note)
 
 
-def _misses(comparison: Comparison, published: Published, results: pd.DataFrame) -> Table:
+def _misses(comparison: Comparison, published: Published, results: pd.DataFrame) -> ReportTable:
     generated = results[comparison.instances["family"] != "papers"]
     inverted = generated.assign(rdc=generated[_INVERSE])
     rows = []
@@ -69,7 +69,7 @@ def _misses(comparison: Comparison, published: Published, results: pd.DataFrame)
     return table("dee-misses", "DEE's misses by dispersion", zones, "exact", note)
 
 
-def _effort(comparison: Comparison, published: Published) -> Table:
+def _effort(comparison: Comparison, published: Published) -> ReportTable:
     best, hits, found = wide(comparison, "best"), wide(comparison, "hits"), details(comparison, "dee")
     rows = []
     for key, claim in recognised(comparison, published.get("examples", [])):
@@ -88,13 +88,13 @@ def _effort(comparison: Comparison, published: Published) -> Table:
     return table("dee-effort", "Iterations and storage (Table 2)", frame, "exact", note, {"success %": ".0f"})
 
 
-def _rivals(comparison: Comparison) -> Table:
+def _rivals(comparison: Comparison) -> ReportTable:
     rivals = {"success %": 100 * wide(comparison, "hits").mean(), "time s": wide(comparison, "seconds").mean()}
     frame = pd.DataFrame(rivals).rename_axis("solver").reset_index()
     return table("dee-gso", "DEE and GSO on all instances", frame, ".3g", "The paper makes no claim about time.")
 
 
-def tables(comparison: Comparison, published: Published) -> list[Table]:
+def tables(comparison: Comparison, published: Published) -> list[ReportTable]:
     results, specs = _results(comparison), dict.fromkeys([*_COEFFICIENTS, _INVERSE], ".4f")
     title = "Dispersion coefficients and DEE's result (Table 1)"
     return [

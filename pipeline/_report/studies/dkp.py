@@ -5,9 +5,9 @@ from typing import Any
 
 import pandas as pd
 
-from pipeline._report.comparison import Comparison
-from pipeline._report.studies.frames import Published, given, labels_of, table, wide, with_rows
-from pipeline._report.table import Table
+from pipeline._report.data.comparison import Comparison
+from pipeline._report.studies.common import Published, given, labels_of, table, wide, with_rows
+from pipeline._report.tables.table import ReportTable
 
 
 def _kinds(comparison: Comparison, published: Published) -> Iterator[tuple[str, pd.DataFrame, pd.DataFrame]]:
@@ -17,7 +17,7 @@ def _kinds(comparison: Comparison, published: Published) -> Iterator[tuple[str, 
             yield str(family), members, pd.DataFrame(published[str(family)])
 
 
-def _results(comparison: Comparison) -> list[Table]:
+def _results(comparison: Comparison) -> list[ReportTable]:
     facts = comparison.instances
     figures = {name: wide(comparison, name) for name in ("best", "worst", "mean", "std", "seconds")}
     exact = {*labels_of(comparison, "oe-dkp"), *labels_of(comparison, "ne-dkp")}
@@ -38,7 +38,7 @@ def _results(comparison: Comparison) -> list[Table]:
     return [table(f"dkp-{family}", f"{family} (as Tables 1-4)", frame, "exact") for family, frame in families]
 
 
-def _generators(comparison: Comparison, published: Published) -> Table:
+def _generators(comparison: Comparison, published: Published) -> ReportTable:
     rows = []
     for kind, members, paper in _kinds(comparison, published):
         their_groups, our_groups = 100 * (paper.index + 1).to_numpy().sum(), members["items"].sum() / 3
@@ -51,7 +51,7 @@ def _generators(comparison: Comparison, published: Published) -> Table:
     return table("dkp-generators", "S and C for each group", frame, ".0f", note)
 
 
-def _ratios(comparison: Comparison, published: Published) -> Table:
+def _ratios(comparison: Comparison, published: Published) -> ReportTable:
     mean, rows = wide(comparison, "mean"), []
     swarms = [label for label in comparison.listed if comparison.is_stochastic(label)]
     for kind, members, paper in _kinds(comparison, published):
@@ -76,7 +76,7 @@ def _timed_pairs(comparison: Comparison) -> dict[str, list[str]]:
     return pairs
 
 
-def _times(comparison: Comparison, published: Published) -> Table:
+def _times(comparison: Comparison, published: Published) -> ReportTable:
     seconds, rows = wide(comparison, "seconds"), []
     for kind, members, paper in _kinds(comparison, published):
         sources = {"published": (paper["oe-seconds"] / paper["ne-seconds"], paper["C"] / paper["S"])}
@@ -97,7 +97,7 @@ def _times(comparison: Comparison, published: Published) -> Table:
     )
 
 
-def tables(comparison: Comparison, published: Published) -> list[Table]:
+def tables(comparison: Comparison, published: Published) -> list[ReportTable]:
     return [
         *_results(comparison),
         *with_rows(_generators(comparison, published)),

@@ -4,9 +4,9 @@ from typing import Any
 
 import pandas as pd
 
-from pipeline._report.comparison import Comparison
-from pipeline._report.studies.frames import Published, details, given, labels_of, recognised, table, wide, with_rows
-from pipeline._report.table import Table
+from pipeline._report.data.comparison import Comparison
+from pipeline._report.studies.common import Published, details, given, labels_of, recognised, table, wide, with_rows
+from pipeline._report.tables.table import ReportTable
 
 _INFERRED = "The text states m only for KP2; the others are inferred from its account of Figs. 4-8."
 
@@ -21,7 +21,7 @@ def _has_worst(run: dict[str, Any]) -> bool:
     return "worst" in run and run["stop_reason"] == "finished"
 
 
-def _examples(comparison: Comparison, published: Published) -> Table:
+def _examples(comparison: Comparison, published: Published) -> ReportTable:
     rows = []
     for key, claim in recognised(comparison, published.get("examples", [])):
         for label in labels_of(comparison, "gdee"):
@@ -36,7 +36,7 @@ def _examples(comparison: Comparison, published: Published) -> Table:
     return table("gdee-examples", "The worked examples", frame, "exact")
 
 
-def _steps(comparison: Comparison, published: Published) -> Table:
+def _steps(comparison: Comparison, published: Published) -> ReportTable:
     rows, found = [], details(comparison, "gdee")
     for key, claim in recognised(comparison, published["instances"]):
         if run := found.get(key):
@@ -47,7 +47,7 @@ def _steps(comparison: Comparison, published: Published) -> Table:
     return table("gdee-steps", "GDEE's greedy degree m and updates N", frame, "exact", note)
 
 
-def _by_reading(comparison: Comparison, published: Published) -> Table:
+def _by_reading(comparison: Comparison, published: Published) -> ReportTable:
     facts, claims = comparison.instances, dict(recognised(comparison, published["instances"]))
     rows = []
     for label in _readings(comparison):
@@ -64,7 +64,7 @@ def _by_reading(comparison: Comparison, published: Published) -> Table:
     return table("gdee-readings", "GDEE under each reading", pd.DataFrame(rows, columns=titles), "d", note)
 
 
-def _storage(comparison: Comparison) -> Table:
+def _storage(comparison: Comparison) -> ReportTable:
     worst: dict[str, float] = {}
     for label in _readings(comparison):
         if comparison.data.solvers[label]["params"] == comparison.data.solvers["gdee"]["params"] | {"worst": True}:
@@ -81,7 +81,7 @@ def _storage(comparison: Comparison) -> Table:
     return table("gdee-storage", "GDEE's updates, profits and storage (Table 2)", frame, "exact", note)
 
 
-def _spread(comparison: Comparison, published: Published) -> Table:
+def _spread(comparison: Comparison, published: Published) -> ReportTable:
     best, worst, rows = wide(comparison, "best"), wide(comparison, "worst"), []
     for key, claim in recognised(comparison, published["instances"]):
         for label in comparison.listed:
@@ -95,7 +95,7 @@ def _spread(comparison: Comparison, published: Published) -> Table:
     return table("gdee-spread", "Best and worst profit (Table 3)", frame, "exact", note)
 
 
-def _hits(comparison: Comparison, published: Published) -> Table:
+def _hits(comparison: Comparison, published: Published) -> ReportTable:
     solved = (wide(comparison, "hits") > 0).groupby(comparison.instances["family"], observed=True)
     rates = (100 * solved.mean()).assign(published=float(published["hit_rate"]), instances=solved.size())
     note = "The published rate is claimed for all three solvers. Generated instances are stand-ins for the paper's."
@@ -104,19 +104,19 @@ def _hits(comparison: Comparison, published: Published) -> Table:
     )
 
 
-def _success(comparison: Comparison) -> Table:
+def _success(comparison: Comparison) -> ReportTable:
     rates = 100 * wide(comparison, "hits").groupby(comparison.instances["family"], observed=True).mean()
     note = "Unlike the table above, this does not depend on the number of runs."
     return table("gdee-success", "Runs that reach the optimum, %", rates.reset_index(), ".0f", note)
 
 
-def _times(comparison: Comparison) -> Table:
+def _times(comparison: Comparison) -> ReportTable:
     times = wide(comparison, "seconds").groupby(comparison.instances["family"], observed=True).mean()
     note = "The comparators' times follow their budgets, which the paper does not state."
     return table("gdee-times", "Mean seconds a run (Table 4)", times.reset_index(), ".3g", note)
 
 
-def tables(comparison: Comparison, published: Published) -> list[Table]:
+def tables(comparison: Comparison, published: Published) -> list[ReportTable]:
     return [
         *with_rows(_examples(comparison, published)),
         _steps(comparison, published),

@@ -5,12 +5,12 @@ from fractions import Fraction
 import numpy as np
 import pandas as pd
 
-from pipeline._report.comparison import Comparison
-from pipeline._report.studies.frames import Published, given, labels_of, table, wide, with_rows
-from pipeline._report.table import Table
+from pipeline._report.data.comparison import Comparison
+from pipeline._report.studies.common import Published, given, labels_of, table, wide, with_rows
+from pipeline._report.tables.table import ReportTable
 
 
-def _example(published: Published) -> Table:
+def _example(published: Published) -> ReportTable:
     """Eq. 4 for the first member of Eq. 2's population, straight from the definitions of P and Q."""
     rows = []
     if example := published.get("example"):
@@ -36,7 +36,7 @@ def _comparators(comparison: Comparison) -> list[str]:
     return papers or [label for label in comparison.listed if label not in labels_of(comparison, "vrea")]
 
 
-def _means(comparison: Comparison, published: Published) -> Table:
+def _means(comparison: Comparison, published: Published) -> ReportTable:
     facts, mean, paper = comparison.instances, wide(comparison, "mean"), pd.DataFrame(published["table1"])
     paper["serial"] = paper.groupby("items").cumcount()
     ours = facts[["instance", "items", "optimum"]].join(mean).assign(serial=facts.groupby("items").cumcount())
@@ -49,7 +49,7 @@ def _means(comparison: Comparison, published: Published) -> Table:
     return table("vrea-means", "Mean best profit (Table I)", both, ".2f", note, specs)
 
 
-def _leads(comparison: Comparison, published: Published) -> Table:
+def _leads(comparison: Comparison, published: Published) -> ReportTable:
     mean, sizes, paper = wide(comparison, "mean"), comparison.instances["items"], pd.DataFrame(published["table1"])
     pairs = [("published", "published", paper["vrea published"] / paper["ga published"], paper["items"])]
     for vrea in labels_of(comparison, "vrea"):
@@ -66,5 +66,5 @@ def _leads(comparison: Comparison, published: Published) -> Table:
     return table("vrea-leads", "VREA's lead in mean profit, %", pd.DataFrame(rows), ".3f", note)
 
 
-def tables(comparison: Comparison, published: Published) -> list[Table]:
+def tables(comparison: Comparison, published: Published) -> list[ReportTable]:
     return [*with_rows(_example(published)), _means(comparison, published), _leads(comparison, published)]

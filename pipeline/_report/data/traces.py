@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from pipeline._report.data import Data
+from pipeline._report.data.gather import ReportData
 
 AXES = {"evaluations": "evaluations", "seconds": "wall_seconds"}  # each with the column of runs where it ends
 _ROWS_AT_ONCE = 1_000_000
@@ -26,14 +26,14 @@ class Trace:
 
 
 @dataclass(frozen=True)
-class Cell:
+class TracedCell:
     instance_id: str
     label: str
     traces: list[Trace]  # by repeat
     failed: int  # these runs have no trace
 
 
-def _read(data: Data, runs: pd.DataFrame) -> dict[int, Trace]:
+def _read(data: ReportData, runs: pd.DataFrame) -> dict[int, Trace]:
     """By the index of `runs`."""
     found = {}
     for number, results in enumerate(data.sources):
@@ -50,7 +50,7 @@ def _read(data: Data, runs: pd.DataFrame) -> dict[int, Trace]:
     return found
 
 
-def traced_cells(data: Data, runs: pd.DataFrame) -> Iterator[Cell]:
+def traced_cells(data: ReportData, runs: pd.DataFrame) -> Iterator[TracedCell]:
     """Those of `runs`, which are rows of `data.runs`."""
     columns = ["instance_id", "label", "source", "repeat", "run_id", "ok", *AXES.values()]
     runs = runs[columns].sort_values(columns[:4], ignore_index=True)
@@ -63,6 +63,6 @@ def traced_cells(data: Data, runs: pd.DataFrame) -> Iterator[Cell]:
         pa.default_memory_pool().release_unused()
         for (key, label), rows in batch.groupby(["instance_id", "label"], observed=True).indices.items():
             good = [traces[index] for index in (start + rows).tolist() if index in traces]
-            yield Cell(key, label, good, len(rows) - len(good))
+            yield TracedCell(key, label, good, len(rows) - len(good))
         weight = sum(len(trace.profits) for trace in traces.values()) + 10 * len(batch)
         start, count = stop, max(1, _ROWS_AT_ONCE * len(batch) // weight)

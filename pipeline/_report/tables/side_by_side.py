@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pipeline._report.significance import Significance
-from pipeline._report.significance_tables import method_on_instances
-from pipeline._report.summaries import in_units
-from pipeline._report.table import FrameRows, shown
-from pipeline._report.wide_table import Entry, Group, WideTable
+from pipeline._report.statistics.significance import Significance
+from pipeline._report.tables.significance import method_on_instances
+from pipeline._report.tables.summaries import in_units
+from pipeline._report.tables.table import FrameRows, shown
+from pipeline._report.tables.wide_table import ColumnGroup, WideCell, WideTable
 
 _MOST_CELLS = 10_000
 _MARKS = {"win": "+", "tie": "≈", "loss": "−", "untested": "?"}
@@ -40,14 +40,14 @@ def _mark(cell: Any) -> str:
     return f"{mark}†" if cell.good < cell.runs else mark
 
 
-def _columns(frame: pd.DataFrame, is_stochastic: bool) -> dict[str, list[Entry]]:
+def _columns(frame: pd.DataFrame, is_stochastic: bool) -> dict[str, list[WideCell]]:
     cells: list[Any] = list(frame.itertuples())
     if not is_stochastic:  # its one profit is set against the others' means
-        return {"profit": [Entry(shown(cell.best, "exact"), cell.has_best_mean, _mark(cell)) for cell in cells]}
+        return {"profit": [WideCell(shown(cell.best, "exact"), cell.has_best_mean, _mark(cell)) for cell in cells]}
     return {
-        "best": [Entry(shown(cell.best, "exact"), cell.has_best) for cell in cells],
-        "mean": [Entry(shown(cell.mean, f".{cell.digits}f"), cell.has_best_mean, _mark(cell)) for cell in cells],
-        "std": [Entry(shown(cell.std, f".{cell.digits}f")) for cell in cells],
+        "best": [WideCell(shown(cell.best, "exact"), cell.has_best) for cell in cells],
+        "mean": [WideCell(shown(cell.mean, f".{cell.digits}f"), cell.has_best_mean, _mark(cell)) for cell in cells],
+        "std": [WideCell(shown(cell.std, f".{cell.digits}f")) for cell in cells],
     }
 
 
@@ -60,7 +60,7 @@ def _foot(significance: Significance, label: str) -> list[str]:
     return [f"{tally} ({untested} ?)" if untested else tally, rank]
 
 
-def _note(significance: Significance, groups: list[Group], count: int) -> str:
+def _note(significance: Significance, groups: list[ColumnGroup], count: int) -> str:
     comparison = significance.comparison
     marks = {mark for group in groups for column in group.columns.values() for entry in column for mark in entry.mark}
     parts = ["Bold: the highest profit, and the highest mean. std is the sample's."]
@@ -84,18 +84,18 @@ def side_by_side(significance: Significance) -> WideTable:
     facts = comparison.instances.iloc[places]
     references = list(map(in_units, facts["reference"].tolist(), facts["profit_decimals"].tolist()))
     stub = {
-        "instance": [Entry(name) for name in facts["instance"]],
+        "instance": [WideCell(name) for name in facts["instance"]],
         "optimum" if facts["is_optimum"].all() else "reference": [
-            Entry(shown(value, "exact"), mark="" if is_optimum else "*")
+            WideCell(shown(value, "exact"), mark="" if is_optimum else "*")
             for value, is_optimum in zip(references, facts["is_optimum"], strict=True)
         ],
     }
     has_foot = len(comparison.labels) > 1
-    groups = [Group("", stub, ["wins/ties/losses", "mean rank"] if has_foot else [])]
+    groups = [ColumnGroup("", stub, ["wins/ties/losses", "mean rank"] if has_foot else [])]
     flat = {"instance": facts["instance"].tolist(), "reference": references, "reference is": facts["basis"].tolist()}
     for label, frame in _figures(significance, places).items():
         foot = _foot(significance, label) if has_foot else []
-        groups.append(Group(label, _columns(frame, comparison.is_stochastic(label)), foot))
+        groups.append(ColumnGroup(label, _columns(frame, comparison.is_stochastic(label)), foot))
         flat |= {f"{label} {name}": frame[name].tolist() for name in ("best", "mean", "std", "outcome")}
     return WideTable(
         f"{comparison.kind}-side-by-side",

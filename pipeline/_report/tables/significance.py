@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from pipeline._report.names import p_text
-from pipeline._report.significance import Significance
-from pipeline._report.statistics import ALPHA
-from pipeline._report.table import FrameRows, Table
+from pipeline._report.statistics.rank_tests import ALPHA
+from pipeline._report.statistics.significance import Significance
+from pipeline._report.tables.table import FrameRows, ReportTable
 
 
 def method_on_instances(significance: Significance) -> str:
@@ -22,8 +22,8 @@ def method_on_instances(significance: Significance) -> str:
     return f"{text} Untested: too few runs for any outcome to be significant; it would take {needed.max()} repeats."
 
 
-def _wins(significance: Significance) -> Table:
-    return Table(
+def _wins(significance: Significance) -> ReportTable:
+    return ReportTable(
         f"{significance.comparison.kind}-wins",
         f"Wins, ties and losses against {significance.baseline}",
         {"solver": "", "wins": "d", "ties": "d", "losses": "d", "untested": "d"},
@@ -42,7 +42,7 @@ def _friedman(significance: Significance) -> str:
     )
 
 
-def _pairwise(significance: Significance) -> Table:
+def _pairwise(significance: Significance) -> ReportTable:
     if significance.has_one_instance:
         title, basis, unit = "Pairwise tests on the one instance", "On the runs", "repeats"
     else:
@@ -51,7 +51,7 @@ def _pairwise(significance: Significance) -> Table:
     answers = np.select([tests["significant"], tests["needed"].notna()], ["yes", f"too few {unit}"], default="no")
     shown = ["label", "other", "p", "holm_p", "effect", "significant", "test", "instances", "differing", "needed"]
     columns = {"solver": "", "other": "", "p": ".3g", "Holm p": ".3g", "effect": ".2f", "significant": "", "test": ""}
-    return Table(
+    return ReportTable(
         f"{significance.comparison.kind}-pairwise",
         title,
         columns | {"instances": "d", "differing": "d", f"{unit} needed": "d"},
@@ -62,10 +62,10 @@ def _pairwise(significance: Significance) -> Table:
     )
 
 
-def _on_instances(significance: Significance) -> Table:
+def _on_instances(significance: Significance) -> ReportTable:
     shown = ["instance", "label", "outcome", "p", "holm_p", "effect", "test", "needed"]
     columns = {"instance": "", "solver": "", "outcome": "", "p": ".3g", "Holm p": ".3g", "A": ".2f", "test": ""}
-    return Table(
+    return ReportTable(
         f"{significance.comparison.kind}-tests",
         f"Tests on each instance against {significance.baseline}",
         columns | {"repeats needed": "d"},
@@ -75,7 +75,7 @@ def _on_instances(significance: Significance) -> Table:
     )
 
 
-def significance_tables(significance: Significance) -> list[Table]:
+def significance_tables(significance: Significance) -> list[ReportTable]:
     if len(significance.comparison.labels) < 2:
         return []
     return [_wins(significance), _pairwise(significance), _on_instances(significance)]

@@ -11,14 +11,14 @@ from typing import IO
 import numpy as np
 
 from pipeline._common.text import inert
-from pipeline._report.data import Data
-from pipeline._report.table import shown
-from pipeline._report.traces import Cell, traced_cells
+from pipeline._report.data.gather import ReportData
+from pipeline._report.data.traces import TracedCell, traced_cells
+from pipeline._report.tables.table import shown
 
 COLUMNS = ["evaluations", "profit", "instance", "solver", "items", "run"]
 
 
-def _counts(cell: Cell) -> np.ndarray:
+def _counts(cell: TracedCell) -> np.ndarray:
     each = [np.append(trace.at["evaluations"], trace.ends["evaluations"]) for trace in cell.traces]
     counts = np.unique(np.concatenate(each).clip(min=1)).astype(np.int64)  # IOHanalyzer counts from 1
     if len(counts) == 1:  # and needs two rows to make a matrix
@@ -32,7 +32,7 @@ def _quoted(*fields: object) -> str:
     return text.getvalue()
 
 
-def export_traces(data: Data, file: IO[bytes]) -> None:
+def export_traces(data: ReportData, file: IO[bytes]) -> None:
     """Failed runs have no trace, and are left out."""
     names, sizes = (data.instances[column].to_dict() for column in ("instance", "items"))
     file.write(f"{_quoted(*COLUMNS)}\n".encode())

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pipeline._report.comparison import Comparison
-from pipeline._report.data import Data
+from pipeline._report.data.comparison import Comparison
+from pipeline._report.data.gather import ReportData
+from pipeline._report.data.relaxations import gap_to
 from pipeline._report.names import naturally
-from pipeline._report.relaxations import gap_to
-from pipeline._report.table import MOST_ROWS, FrameRows, Table
+from pipeline._report.tables.table import MOST_ROWS, FrameRows, ReportTable
 from solvers._common.numbers import Number, unscale
 
 _MOST_SIZES = 12
@@ -35,7 +35,7 @@ def in_units(scaled: Any, decimals: int) -> Number | None:
     return None if pd.isna(scaled) else unscale(scaled, int(decimals))
 
 
-def ranking_table(comparison: Comparison) -> Table:
+def ranking_table(comparison: Comparison) -> ReportTable:
     ranking = comparison.ranking.assign(hits=lambda table: 100 * table["hits"])
     columns = {
         "solver": "",
@@ -53,7 +53,7 @@ def ranking_table(comparison: Comparison) -> Table:
     rows = list(ranking.itertuples(name=None))
     note = f"Means over instances. Gap and success are against {comparison.reference_name}."
     best = {(r, c) for r, row in enumerate(rows) for c, value in leading.items() if row[c] == value}
-    return Table(f"{comparison.kind}-ranking", f"{comparison.title}: ranking", columns, rows, note, best)
+    return ReportTable(f"{comparison.kind}-ranking", f"{comparison.title}: ranking", columns, rows, note, best)
 
 
 def _result_rows(comparison: Comparison, rows: np.ndarray) -> pd.DataFrame:
@@ -84,14 +84,14 @@ def _result_rows(comparison: Comparison, rows: np.ndarray) -> pd.DataFrame:
     )
 
 
-def results_table(comparison: Comparison, by_name: bool = True) -> Table:
+def results_table(comparison: Comparison, by_name: bool = True) -> ReportTable:
     """With the instances in the natural order of their names, or else in the suite's."""
     order = comparison.cell_rows[comparison.by_name] if by_name else comparison.cell_rows
     order = order[order >= 0]
     first = comparison.cells.iloc[order[:MOST_ROWS]]
     least = comparison.gaps.min(axis=1).to_numpy()[first.index.codes[0]]
     leading = np.flatnonzero((first["score"] == least) & (first["good"] > 0)).tolist()
-    return Table(
+    return ReportTable(
         f"{comparison.kind}-results",
         f"{comparison.title}: results",
         _RESULT_COLUMNS | _LP_COLUMNS if comparison.lp_bounds.notna().any() else _RESULT_COLUMNS,
@@ -101,7 +101,7 @@ def results_table(comparison: Comparison, by_name: bool = True) -> Table:
     )
 
 
-def family_table(comparison: Comparison) -> Table:
+def family_table(comparison: Comparison) -> ReportTable:
     sizes = comparison.instances["items"]
     binned = sizes.nunique() > _MOST_SIZES
     if binned:
@@ -116,16 +116,16 @@ def family_table(comparison: Comparison) -> Table:
     best = {(int(r), int(c) + 3) for r, c in np.argwhere(means.eq(means.min(axis=1), axis=0).to_numpy())}
     columns = {"instance family": "", "items up to" if binned else "item count": "d", "instance count": "d"}
     columns |= {f"{label} " if label in columns else label: ".4f" for label in comparison.labels}
-    return Table(f"{comparison.kind}-families", "Mean gap % by family and size", columns, rows, best=best)
+    return ReportTable(f"{comparison.kind}-families", "Mean gap % by family and size", columns, rows, best=best)
 
 
-def failures_table(data: Data) -> Table:
+def failures_table(data: ReportData) -> ReportTable:
     failed = data.runs.loc[~data.runs["ok"], ["label", "status", "run_id", "error"]]
     rows = [
         [label, status, len(runs), runs["run_id"].iloc[0], runs["error"].iloc[0]]
         for (label, status), runs in failed.groupby(["label", "status"], observed=True)
     ]
-    return Table(
+    return ReportTable(
         "failures",
         "Failed runs",
         {"solver": "", "status": "", "runs": "d", "first run": "", "its error": ""},

@@ -6,10 +6,18 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from pipeline._report.comparison import Comparison
-from pipeline._report.correction import holm, least_p_of_signs, signs_needed, threshold
-from pipeline._report.meetings import OUTCOMES, meet
-from pipeline._report.statistics import ALPHA, Test, friedman, signed_rank
+from pipeline._report.data.comparison import Comparison
+from pipeline._report.statistics.instance_tests import OUTCOMES, compare_cells
+from pipeline._report.statistics.rank_tests import (
+    ALPHA,
+    Test,
+    friedman,
+    holm,
+    least_p_of_signs,
+    signed_rank,
+    signs_needed,
+    threshold,
+)
 
 
 class Significance:
@@ -25,11 +33,11 @@ class Significance:
 
     def _all_pairs_of_runs(self, order: list[str]) -> pd.DataFrame:
         rows = [self.comparison.listed.index(label) for label in order]
-        return meet(self.comparison, np.array(list(combinations(rows, 2)), int).reshape(-1, 2))
+        return compare_cells(self.comparison, np.array(list(combinations(rows, 2)), int).reshape(-1, 2))
 
     @cached_property
     def against_baseline(self) -> pd.DataFrame:
-        """`meet`'s table for each other solver on each instance, indexed by that solver's row in `cells`."""
+        """`compare_cells`'s table for each other solver on each instance, indexed by that solver's row in `cells`."""
         comparison = self.comparison
         if self.has_one_instance:
             others = [label for label in comparison.listed if label != self.baseline]
@@ -38,7 +46,7 @@ class Significance:
         rows = comparison.cell_rows[comparison.by_name]
         theirs = np.broadcast_to(rows[:, [comparison.listed.index(self.baseline)]], rows.shape)
         met = (rows >= 0) & (theirs >= 0) & (rows != theirs)
-        return meet(comparison, np.column_stack([rows[met], theirs[met]]))
+        return compare_cells(comparison, np.column_stack([rows[met], theirs[met]]))
 
     @cached_property
     def tallies(self) -> pd.DataFrame:

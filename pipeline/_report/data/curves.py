@@ -6,20 +6,20 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from pipeline._report.comparison import Comparison
+from pipeline._report.data.comparison import Comparison
+from pipeline._report.data.traces import AXES, TracedCell, traced_cells
 from pipeline._report.names import counted
-from pipeline._report.traces import AXES, Cell, traced_cells
 
 TARGETS = np.array([10, 3, 1, 0.3, 0.1, 0.03, 0.01, 0])
 _MOST_RUNS = 30_000
 _MOST_CELLS = 3000
 _EARLIEST = {"evaluations": 1, "seconds": 1e-6}
 _POINTS = 96
-_POINTS_A_CELL = 40
+_POINTS_PER_CELL = 40
 
 
 @dataclass
-class Progress:
+class SolverCurves:
     """One solver's curves, one for each instance. A run keeps its last profit after its end; a failed one has 0."""
 
     at: np.ndarray
@@ -45,7 +45,7 @@ class Quartiles:
 
 @dataclass(frozen=True)
 class Curves:
-    solvers: dict[str, dict[str, Progress]]  # by axis and solver, the best first
+    solvers: dict[str, dict[str, SolverCurves]]  # by axis and solver, the best first
     instances: dict[str, dict[str, dict[str, Quartiles]]]  # by instance, axis and solver
     references: dict[str, float]  # by instance, in the user's units
     note: str
@@ -69,28 +69,28 @@ def _grid(axis: str, start: float, end: float, points: int) -> np.ndarray:
     return np.unique(grid.round() if axis == "evaluations" else grid)
 
 
-def _profits(cell: Cell, axis: str, grid: np.ndarray) -> np.ndarray:
+def _profits(cell: TracedCell, axis: str, grid: np.ndarray) -> np.ndarray:
     """Run by point. The last point has the runs' results, whatever the clock's rounding."""
     points = np.append(grid[:-1], np.inf)
     return np.vstack([*(trace.reached(axis, points) for trace in cell.traces), np.zeros((cell.failed, len(grid)))])
 
 
-def _quartiles(cell: Cell, axis: str) -> Quartiles:
+def _quartiles(cell: TracedCell, axis: str) -> Quartiles:
     """From when every run that finds a profit has one."""
     firsts = [trace.at[axis][np.argmax(trace.profits > 0)] for trace in cell.traces if trace.profits.any()]
-    grid = _grid(axis, max(firsts, default=0), max(trace.ends[axis] for trace in cell.traces), _POINTS_A_CELL)
+    grid = _grid(axis, max(firsts, default=0), max(trace.ends[axis] for trace in cell.traces), _POINTS_PER_CELL)
     return Quartiles(grid, *np.percentile(_profits(cell, axis, grid), [25, 50, 75], axis=0))
 
 
 def sample_curves(comparison: Comparison) -> Curves:
     runs, note = _sample(comparison)
-    solvers: dict[str, dict[str, Progress]] = {axis: {} for axis in AXES}
+    solvers: dict[str, dict[str, SolverCurves]] = {axis: {} for axis in AXES}
     for axis, column in AXES.items():
         ends = runs[column].where(runs["ok"]).groupby(runs["label"], observed=True).max()
         for label in comparison.labels:
             if ends.get(label, 0) > 0:  # a solver that counts no evaluations has no place on their axis
                 grid = _grid(axis, 0, ends[label], _POINTS)
-                solvers[axis][label] = Progress(grid)
+                solvers[axis][label] = SolverCurves(grid)
 
     facts = comparison.instances[comparison.instances.index.isin(runs["instance_id"].unique())]
     scaled = facts[["reference", "profit_decimals"]].itertuples(name=None)

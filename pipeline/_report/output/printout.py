@@ -1,21 +1,21 @@
 """What the commands print: the summary for a pipe, and what terminal.py shows."""
 
 from pipeline._report.names import counted
-from pipeline._report.section import Section
-from pipeline._report.summaries import results_table
-from pipeline._report.table import Table
-from pipeline._report.terminal import Answer, Brief
+from pipeline._report.output.terminal import Brief, RankingBrief
+from pipeline._report.section import ReportSection
+from pipeline._report.tables.summaries import results_table
+from pipeline._report.tables.table import ReportTable
 
 _MOST_ROWS_PRINTED = 300
 
 
-def _printed(table: Table) -> str:
+def _printed(table: ReportTable) -> str:
     if len(table.rows) > _MOST_ROWS_PRINTED:
         return f"{table.title}: {len(table.rows):,} rows, in report/{table.name}.csv"
     return table.as_text()
 
 
-def summary(sections: list[Section], failures: Table, warnings: list[str]) -> str:
+def summary(sections: list[ReportSection], failures: ReportTable, warnings: list[str]) -> str:
     parts = [
         _printed(table)
         for section in sections
@@ -27,11 +27,11 @@ def summary(sections: list[Section], failures: Table, warnings: list[str]) -> st
     return "\n\n".join([*parts, *warnings]) + "\n"
 
 
-def _answer(section: Section) -> Answer:
+def _answer(section: ReportSection) -> RankingBrief:
     ranking, notes = section.ranking, list(section.cautions)
     if section.studies:
         notes.append(f"The report sets the paper's figures beside ours in {counted(len(section.studies), 'table')}.")
-    return Answer(
+    return RankingBrief(
         title=ranking.title,
         columns=list(ranking.columns),
         rows=ranking.cells,
@@ -41,5 +41,5 @@ def _answer(section: Section) -> Answer:
     )
 
 
-def brief(sections: list[Section], warnings: list[str]) -> Brief:
+def brief(sections: list[ReportSection], warnings: list[str]) -> Brief:
     return Brief(answers=list(map(_answer, sections)), warnings=warnings)

@@ -3,11 +3,10 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from pipeline._report.canvas import Plot, add_legend, finish, marked_points, new_axes
-from pipeline._report.comparison import Comparison
-from pipeline._report.curves import TARGETS, Curves, Progress
-from pipeline._report.scales import fit
-from pipeline._report.styles import styles
+from pipeline._report.data.comparison import Comparison
+from pipeline._report.data.curves import TARGETS, Curves, SolverCurves
+from pipeline._report.plots.canvas import Plot, add_legend, finish, fit, marked_points, new_axes
+from pipeline._report.plots.styles import styles
 
 Lines = dict[str, tuple[np.ndarray, np.ndarray]]  # x and y, by solver
 _ENDS = "A curve ends where the solver's last run ended."
@@ -28,7 +27,7 @@ def _from_first(at: np.ndarray, values: np.ndarray, has_begun: np.ndarray) -> tu
     return at[first:], values[first:]
 
 
-def _has_begun(progress: Progress) -> np.ndarray:
+def _has_begun(progress: SolverCurves) -> np.ndarray:
     """At each point, whether most runs on most instances have a profit."""
     return np.mean(np.array(progress.median_gaps) < 100, axis=0) > 0.5
 

@@ -3,6 +3,7 @@
 import csv
 import io
 import math
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -13,11 +14,33 @@ from typing import Any, Protocol
 import pandas as pd
 
 from pipeline._common.text import inert, one_line
-from pipeline._report.markup import latex, markdown, markdown_table
 
 MOST_ROWS = 10_000  # in every form but CSV
 _LONGEST_TABULAR = 40
 _ROWS_AT_ONCE = 5000
+_LATEX = str.maketrans(
+    {
+        **{mark: "\\" + mark for mark in "&%$#_{}"},
+        **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"},
+        **{"<": r"\textless{}", ">": r"\textgreater{}", "[": "{[}", "]": "{]}", "*": "{*}"},
+    }
+)
+
+
+def latex(text: str) -> str:
+    return text.translate(_LATEX)
+
+
+def markdown(text: str) -> str:
+    return re.sub(r"([\\`*_\[\]|~$])", r"\\\1", text).replace("&", "&amp;").replace("<", "&lt;")
+
+
+def markdown_table(title: str, lines: list[list[str]], note: str) -> str:
+    """`lines` are escaped already."""
+    parts = [f"**{markdown(title)}**", "\n".join(f"| {' | '.join(line)} |" for line in lines)]
+    if note:
+        parts.append(markdown(note))
+    return "\n\n".join(parts) + "\n"
 
 
 class Rows(Protocol):
@@ -70,7 +93,7 @@ def _in_csv(value: Any) -> Any:
 
 
 @dataclass
-class Table:
+class ReportTable:
     """`columns` maps each title to a format: "" for text, "exact" for numbers in full, or a format spec."""
 
     name: str

@@ -5,13 +5,13 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from pipeline._report.data import Data
-from pipeline._report.relaxations import gap_to, lp_bounds
+from pipeline._report.data.gather import ReportData
+from pipeline._report.data.relaxations import gap_to, lp_bounds
 from solvers._problems import PROBLEMS
 
 
 class Comparison:
-    def __init__(self, data: Data, kind: str) -> None:
+    def __init__(self, data: ReportData, kind: str) -> None:
         self.data = data
         self.kind = kind
         title = PROBLEMS[kind].title

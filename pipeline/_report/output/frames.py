@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from pipeline._report.comparison import Comparison
-from pipeline._report.data import Data
-from pipeline._report.references import gaps, merged_instances
-from pipeline._report.significance import Significance
+from pipeline._report.data.comparison import Comparison
+from pipeline._report.data.gather import ReportData
+from pipeline._report.data.references import gaps, merged_instances
+from pipeline._report.statistics.significance import Significance
 from pipeline._store.schema import RUNS
 from pipeline._store.stored import Stored
 
@@ -23,7 +23,7 @@ def run_frame(stored: Stored) -> pd.DataFrame:
     return runs.assign(family=facts["family"].array, optimum=facts["optimum"].array, gap=gap)
 
 
-def significances(data: Data, baseline: str | None = None) -> list[Significance]:
+def significances(data: ReportData, baseline: str | None = None) -> list[Significance]:
     """One for each problem type."""
     return [Significance(Comparison(data, kind), baseline) for kind in data.kinds]
 
@@ -55,5 +55,5 @@ def pair_frame(problems: list[Significance]) -> pd.DataFrame:
     return _stacked(problems, lambda each: each.pairwise, _TESTS)
 
 
-def meeting_frame(problems: list[Significance]) -> pd.DataFrame:
+def instance_test_frame(problems: list[Significance]) -> pd.DataFrame:
     return _stacked(problems, lambda each: each.against_baseline, _INSTANCE_TESTS)

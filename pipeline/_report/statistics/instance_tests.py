@@ -3,16 +3,21 @@
 import numpy as np
 import pandas as pd
 
-from pipeline._report.comparison import Comparison
-from pipeline._report.correction import (
+from pipeline._report.data.comparison import Comparison
+from pipeline._report.statistics.rank_tests import (
+    ALL_TIE,
+    ALPHA,
+    NAMES_ON_RUNS,
+    Tests,
     holm,
     least_p_of_ranks,
     least_p_of_signs,
+    rank_sums,
     ranks_needed,
+    sign_tests,
     signs_needed,
     threshold,
 )
-from pipeline._report.statistics import ALL_TIE, ALPHA, NAMES_ON_RUNS, Tests, rank_sums, sign_tests
 
 DIRECT = "none: both are deterministic, so they are compared directly"
 OUTCOMES = ["win", "tie", "loss", "untested"]
@@ -79,7 +84,7 @@ def _outcomes(comparison: Comparison, rows: np.ndarray) -> pd.DataFrame:
     )
 
 
-def meet(comparison: Comparison, rows: np.ndarray) -> pd.DataFrame:
+def compare_cells(comparison: Comparison, rows: np.ndarray) -> pd.DataFrame:
     """A test for each pair of rows of `cells`, which come instance by instance, with Holm's correction within each.
 
     `outcome` is the first's. Where the runs are too few for any outcome to be significant it is "untested",

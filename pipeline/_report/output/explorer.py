@@ -6,9 +6,9 @@ import numpy as np
 from matplotlib.markers import MarkerStyle
 from matplotlib.transforms import Affine2D
 
-from pipeline._report.comparison import Comparison
-from pipeline._report.curves import Curves, Quartiles
-from pipeline._report.styles import Style, styles
+from pipeline._report.data.comparison import Comparison
+from pipeline._report.data.curves import Curves, Quartiles
+from pipeline._report.plots.styles import Style, styles
 
 
 def _look(label: str, style: Style) -> dict[str, Any]:

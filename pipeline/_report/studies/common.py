@@ -6,24 +6,24 @@ from typing import Any
 
 import pandas as pd
 
-from pipeline._report.comparison import Comparison
-from pipeline._report.table import Table
+from pipeline._report.data.comparison import Comparison
+from pipeline._report.tables.table import ReportTable
 
 Published = dict[str, Any]
 
 
 def table(
     name: str, title: str, frame: pd.DataFrame, spec: str, note: str = "", specs: Mapping[str, str] | None = None
-) -> Table:
+) -> ReportTable:
     """Numbers are formatted by `spec`, or by their column's entry in `specs`."""
     columns = dict.fromkeys(map(str, frame), "")
     for column in frame.select_dtypes("number"):
         columns[str(column)] = (specs or {}).get(column, spec)
     rows = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
-    return Table(f"paper-{name}", title, columns, rows, note)
+    return ReportTable(f"paper-{name}", title, columns, rows, note)
 
 
-def with_rows(*tables: Table) -> list[Table]:
+def with_rows(*tables: ReportTable) -> list[ReportTable]:
     return [each for each in tables if each.rows]
 
 

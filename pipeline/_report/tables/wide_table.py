@@ -6,27 +6,26 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from pipeline._common.text import one_line
-from pipeline._report.markup import latex, markdown, markdown_table
-from pipeline._report.table import Table
+from pipeline._report.tables.table import ReportTable, latex, markdown, markdown_table
 
 # Estimates for \footnotesize, in points. A panel that turns out wider than the line is shrunk to it.
 _PAGE_WIDTH = 470
 _LETTER = 4.3
 _PADDING = 8
-_ROWS_A_PAGE = 40
+_ROWS_PER_PAGE = 40
 _LATEX_MARKS = {"+": "$+$", "−": "$-$", "≈": r"$\approx$", "†": r"\dag"}
 
 
-class Entry(NamedTuple):
+class WideCell(NamedTuple):
     text: str
     is_best: bool = False
     mark: str = ""
 
 
 @dataclass(frozen=True)
-class Group:
+class ColumnGroup:
     title: str
-    columns: dict[str, list[Entry]]
+    columns: dict[str, list[WideCell]]
     foot: list[str]
 
     @property
@@ -38,7 +37,7 @@ class Group:
         return _LETTER * max(letters, len(self.title), *map(len, self.foot)) + _PADDING * len(self.columns)
 
 
-def _in_latex(entry: Entry, room: int) -> str:
+def _in_latex(entry: WideCell, room: int) -> str:
     text = rf"\textbf{{{latex(entry.text)}}}" if entry.is_best else latex(entry.text)
     if not room:
         return text
@@ -46,7 +45,7 @@ def _in_latex(entry: Entry, room: int) -> str:
     return rf"{text}\makebox[{1.1 * room:g}em][r]{{{marks}}}"  # a box in every row keeps the digits aligned
 
 
-def _in_markdown(entry: Entry) -> str:
+def _in_markdown(entry: WideCell) -> str:
     text = f"**{markdown(entry.text)}**" if entry.is_best else markdown(entry.text)
     return f"{text} {markdown(entry.mark)}".strip()
 
@@ -56,12 +55,14 @@ def _evenly(count: int, parts: int) -> list[range]:
 
 
 @dataclass
-class WideTable(Table):
+class WideTable(ReportTable):
     """`columns` and `rows` are for CSV. The other forms show `groups`, of which the first names the rows."""
 
-    groups: list[Group] = field(default_factory=list)
+    groups: list[ColumnGroup] = field(default_factory=list)
 
-    def lines(self, groups: list[Group], rows: range, show: Callable[[Entry, int], str]) -> Iterator[list[str]]:
+    def lines(
+        self, groups: list[ColumnGroup], rows: range, show: Callable[[WideCell, int], str]
+    ) -> Iterator[list[str]]:
         columns = [entries[rows.start : rows.stop] for group in groups for entries in group.columns.values()]
         rooms = [max(len(entry.mark) for entry in entries) for entries in columns]
         for row in zip(*columns, strict=True):
@@ -76,7 +77,7 @@ class WideTable(Table):
             lines.append([text for span in spans for text in span])
         return markdown_table(self.title, lines, self.note)
 
-    def _panels(self) -> list[list[Group]]:
+    def _panels(self) -> list[list[ColumnGroup]]:
         """As few as fit the page's width, of like sizes. Each begins with the first group."""
         stub, *groups = self.groups
         widths = [group.width for group in groups]
@@ -87,7 +88,7 @@ class WideTable(Table):
                 break
         return [[stub, *(groups[place] for place in part)] for part in parts]
 
-    def _tabular(self, groups: list[Group], rows: range) -> Iterator[str]:
+    def _tabular(self, groups: list[ColumnGroup], rows: range) -> Iterator[str]:
         def spanning(texts: list[str]) -> str:
             sides = ["l"] + ["c"] * (len(groups) - 1)
             spans = zip(groups, sides, texts, strict=True)
@@ -121,6 +122,6 @@ class WideTable(Table):
             r"\par\smallskip\begingroup\footnotesize\setlength{\tabcolsep}{4pt}",
         ]
         for panel in self._panels():
-            for rows in _evenly(len(self.rows), math.ceil(len(self.rows) / _ROWS_A_PAGE)):
+            for rows in _evenly(len(self.rows), math.ceil(len(self.rows) / _ROWS_PER_PAGE)):
                 lines += self._tabular(panel, rows)
         return "\n".join([*lines, rf"\noindent {note}\par", r"\endgroup"]) + "\n"

@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING
 import jinja2
 
 from pipeline._report.cautions import alarms, cautions
-from pipeline._report.data import Data
-from pipeline._report.significance import Significance
-from pipeline._report.summaries import ranking_table
-from pipeline._report.table import Table
+from pipeline._report.data.gather import ReportData
+from pipeline._report.statistics.significance import Significance
+from pipeline._report.tables.summaries import ranking_table
+from pipeline._report.tables.table import ReportTable
 from pipeline._report.verdict import verdict
 
 if TYPE_CHECKING:
-    from pipeline._report.section import Section
+    from pipeline._report.section import ReportSection
 
 
 def _template(name: str) -> jinja2.Template:
@@ -24,8 +24,8 @@ def _template(name: str) -> jinja2.Template:
     return pages.get_template(name)
 
 
-def page(data: Data, sections: "list[Section]", failures: Table, warnings: list[str]) -> str:
-    from pipeline._report.explorer import explorer_data  # a notebook should not wait for Matplotlib
+def page(data: ReportData, sections: "list[ReportSection]", failures: ReportTable, warnings: list[str]) -> str:
+    from pipeline._report.output.explorer import explorer_data  # a notebook should not wait for Matplotlib
 
     return _template("page.html").render(
         manifests=[results.manifest for results in data.sources],
@@ -37,6 +37,6 @@ def page(data: Data, sections: "list[Section]", failures: Table, warnings: list[
     )
 
 
-def notebook_view(data: Data, problems: list[Significance]) -> str:
+def notebook_view(data: ReportData, problems: list[Significance]) -> str:
     answers = [(verdict(each), cautions(each.comparison), ranking_table(each.comparison)) for each in problems]
     return _template("notebook.html").render(data=data, answers=answers, warnings=alarms(data))

@@ -21,7 +21,7 @@ _MOST_WARNINGS = 5
 _WIDEST_TEXT = 100
 
 
-class Answer(TypedDict):
+class RankingBrief(TypedDict):
     title: str
     columns: list[str]
     rows: list[list[str]]
@@ -31,11 +31,11 @@ class Answer(TypedDict):
 
 
 class Brief(TypedDict):
-    answers: list[Answer]
+    answers: list[RankingBrief]
     warnings: list[str]
 
 
-def _ranking(answer: Answer, width: int) -> Table:
+def _ranking(answer: RankingBrief, width: int) -> Table:
     lines = [answer["columns"], *answer["rows"]]
     widths = {title: max(cell_len(line[c]) for line in lines) for c, title in enumerate(answer["columns"])}
     for title in _DISPENSABLE:

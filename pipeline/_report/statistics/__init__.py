@@ -1,0 +1,1 @@
+"""Significance tests, and the choice of which solvers are tested against which."""
