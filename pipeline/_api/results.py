@@ -10,8 +10,8 @@ from pipeline._store.stored import Stored
 if TYPE_CHECKING:
     import pandas as pd
 
-    from pipeline._report.data import Data
-    from pipeline._report.significance import Significance
+    from pipeline._report.data.gather import ReportData
+    from pipeline._report.statistics.significance import Significance
 
 
 class Results:
@@ -27,26 +27,26 @@ class Results:
 
     def _repr_html_(self) -> str:
         """For Jupyter: the verdict and the ranking of each problem."""
-        from pipeline._report.page import notebook_view
+        from pipeline._report.output.page import notebook_view
 
         return notebook_view(self._data, self._problems)
 
     @cached_property
-    def _data(self) -> "Data":
-        from pipeline._report.data import gather
+    def _data(self) -> "ReportData":
+        from pipeline._report.data.gather import gather
 
         return gather([self._stored])
 
     @cached_property
     def _problems(self) -> "list[Significance]":
-        from pipeline._report.frames import significances
+        from pipeline._report.output.frames import significances
 
         return significances(self._data)
 
     @cached_property
     def runs(self) -> "pd.DataFrame":
         """The stored columns, with the instance's `family` and `optimum` and the run's `gap` in percent."""
-        from pipeline._report.frames import run_frame
+        from pipeline._report.output.frames import run_frame
 
         return run_frame(self._stored)
 
@@ -63,23 +63,23 @@ class Results:
     @cached_property
     def ranking(self) -> "pd.DataFrame":
         """A row for each problem and solver, the best first."""
-        from pipeline._report.frames import ranking_frame
+        from pipeline._report.output.frames import ranking_frame
 
         return ranking_frame(self._problems)
 
     @cached_property
     def tests(self) -> "pd.DataFrame":
         """A row for each pair of solvers, the better-ranked first: the tests behind the verdict."""
-        from pipeline._report.frames import pair_frame
+        from pipeline._report.output.frames import pair_frame
 
         return pair_frame(self._problems)
 
     @cached_property
     def instance_tests(self) -> "pd.DataFrame":
         """A row for each instance and solver: its runs against the baseline's."""
-        from pipeline._report.frames import meeting_frame
+        from pipeline._report.output.frames import instance_test_frame
 
-        return meeting_frame(self._problems)
+        return instance_test_frame(self._problems)
 
 
 def load(folder: str | os.PathLike[str]) -> Results:

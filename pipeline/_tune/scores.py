@@ -3,6 +3,7 @@
 from collections import defaultdict
 from fractions import Fraction
 
+from pipeline._report.data.objective import Objective, directions, merit
 from pipeline._store.instances import FEATURES
 from pipeline._store.stored import Stored
 from pipeline._tune.study import Study
@@ -25,20 +26,27 @@ def stored_profits(stored: Stored) -> Profits:
     return profits
 
 
-def _gap(profits: list[int | None], reference: int) -> Fraction:
-    """In percent. As in the report, a failed run has a gap of 100."""
-    unit = max(reference, 1)
-    shortfall = sum(unit if profit is None else reference - profit for profit in profits)
-    return Fraction(100 * shortfall, unit * len(profits))
+def stored_directions(stored: Stored) -> dict[str, int]:
+    """Return the direction of each instance, by content hash."""
+    instances = stored.instance_frame(FEATURES)
+    return dict(zip(instances["instance_id"], directions(instances).tolist(), strict=True))
 
 
-def score(study: Study, profits: Profits, optima: dict[str, int]) -> None:
-    """Score every trial anew, since a later one may have raised the best profit found."""
+def _gaps(samples: list[list[int | None]], optimum: int | None, direction: int) -> list[Fraction]:
+    """Return the mean gap of each trial's runs on one instance, in percent. A failed run counts as in the report."""
+    found = [profit for sample in samples for profit in sample if profit is not None]
+    known = found if optimum is None else [*found, optimum]
+    objective = Objective(direction, max(known, key=lambda profit: merit(profit, direction), default=0))
+    failure = int(objective.shortfall_of_failure(max(map(objective.shortfall, found), default=0)))
+    totals = [sum(failure if each is None else objective.shortfall(each) for each in sample) for sample in samples]
+    whole = int(objective.hundred_percent)
+    return [Fraction(100 * total, whole * len(sample)) for total, sample in zip(totals, samples, strict=True)]
+
+
+def score(study: Study, profits: Profits, optima: dict[str, int], direction: dict[str, int]) -> None:
+    """Score every trial again, since a later one may have improved the best profit found."""
     results = [profits[trial.contender.label] for trial in study.trials]
-    references = {
-        key: max(optima.get(key, 0), *(profit or 0 for result in results for profit in result[key]))
-        for key in results[0]
-    }
-    for trial, result in zip(study.trials, results, strict=True):
-        trial.gap = float(sum(_gap(result[key], reference) for key, reference in references.items()) / len(references))
-        trial.failed = sum(result[key].count(None) for key in references)
+    gaps = [_gaps([result[key] for result in results], optima.get(key), direction[key]) for key in results[0]]
+    for place, (trial, result) in enumerate(zip(study.trials, results, strict=True)):
+        trial.gap = float(sum(each[place] for each in gaps) / len(gaps))
+        trial.failed = sum(result[key].count(None) for key in results[0])

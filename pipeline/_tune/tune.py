@@ -15,7 +15,7 @@ from pipeline._tune.cautions import foreseen, found_out
 from pipeline._tune.design import Design, make_design
 from pipeline._tune.findings import write_findings
 from pipeline._tune.sampler import extend
-from pipeline._tune.scores import known_optima, score, stored_profits
+from pipeline._tune.scores import known_optima, score, stored_directions, stored_profits
 from pipeline._tune.tuned_suite import TUNED, as_toml, check_room, tuned_suite
 from pipeline._tune.unseen import unseen_sections
 from solvers import InputError
@@ -50,9 +50,10 @@ def _try_all(design: Design, run_round: Callable[[Suite], Stored]) -> tuple[Stor
         stored = run_round(design.trial_suite())
         if optima is None:
             optima = known_optima(stored)
+            direction = stored_directions(stored)
         profits = stored_profits(stored)
         for study in design.studies:
-            score(study, profits, optima)
+            score(study, profits, optima, direction)
         least = ", ".join(f"{study.base.label} {study.best.gap:.4f}%" for study in design.studies)
         say(one_line(f"{max(len(study.trials) for study in design.studies):,}/{trials:,} trials; least gap: {least}"))
         if all(study.is_exhausted for study in design.studies):

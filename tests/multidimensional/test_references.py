@@ -14,7 +14,7 @@ from pipeline._instances.formats.writing import as_benchmark_text
 from pipeline._instances.instance import Instance
 from pipeline._instances.references import Reference
 from pipeline._report.cautions import alarms
-from pipeline._report.data import gather
+from pipeline._report.data.gather import gather
 from pipeline._store.audit import contradictions
 from pipeline._store.instances import BEST_KNOWN
 from pipeline._store.optima import Optimum

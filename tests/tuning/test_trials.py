@@ -1,6 +1,7 @@
 import pytest
 
 import pipeline
+from pipeline._report.data.objective import MAXIMISE
 from pipeline._tune.cautions import foreseen
 from pipeline._tune.sampler import extend
 from pipeline._tune.scores import score
@@ -48,7 +49,8 @@ def test_the_score_does_not_depend_on_the_order_of_runs(tmp_path):
     results = {f"i{k}": [k * 7919 % 1000, None, 3] for k in range(50)}
     backwards = {key: profits[::-1] for key, profits in reversed(results.items())}
     for pair in (results, backwards), (backwards, results):
-        score(study, dict(zip(["filler", "filler#2"], pair, strict=True)), dict.fromkeys(results, 1009))
+        profits = dict(zip(["filler", "filler#2"], pair, strict=True))
+        score(study, profits, dict.fromkeys(results, 1009), dict.fromkeys(results, MAXIMISE))
         assert study.trials[0].gap == study.trials[1].gap and study.best.number == 1
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pipeline._report.data.gather import ReportData
+from pipeline._report.data.objective import Objective, merit
 from pipeline._report.data.relaxations import gap_to, lp_bounds
 from solvers._problems import PROBLEMS
 
@@ -26,10 +27,13 @@ class Comparison:
     def cells(self) -> pd.DataFrame:
         """A row for each instance and solver. Profit statistics are over the runs that succeeded."""
         runs = self.runs
+        direction = self.instances["direction"].to_numpy()
+        of_runs = direction[self._cell_of_run // len(self.listed)]
         figures = pd.DataFrame(
             {
-                **{name: runs[name] for name in ("ok", "hit", "wall_seconds", "gap")},
-                **{f"good_{name}": runs[name].where(runs["ok"]) for name in ("profit_scaled", "profit", "gap")},
+                **{name: runs[name] for name in ("ok", "hit", "wall_seconds")},
+                **{f"good_{name}": runs[name].where(runs["ok"]) for name in ("profit", "gap")},
+                "merit": merit(runs["profit_scaled"].where(runs["ok"]), of_runs),
                 "shortfall": runs["shortfall"].astype(float),
             },
             copy=False,
@@ -39,19 +43,19 @@ class Comparison:
             good=("ok", "sum"),
             hits=("hit", "mean"),
             seconds=("wall_seconds", "mean"),
-            best=("good_profit_scaled", "max"),
-            worst=("good_profit_scaled", "min"),
+            best=("merit", "max"),
+            worst=("merit", "min"),
             mean=("good_profit", "mean"),
             std=("good_profit", "std"),
             gap=("good_gap", "mean"),
-            lost=("gap", "mean"),
             shortfall=("shortfall", "mean"),
         )
         places = np.divmod(cells.index.to_numpy(), len(self.listed))
-        reference = self.instances["reference"].to_numpy()[places[0]]
-        # From the exact shortfalls, so that equal results tie exactly.
-        score = 100 * cells.pop("shortfall") / np.maximum(reference, 1)
-        cells["score"] = np.where(reference > 0, score, cells.pop("lost"))
+        for name in ("best", "worst"):
+            cells[name] = merit(cells[name], direction[places[0]])
+        # The score comes from the exact shortfalls, so that equal results tie exactly.
+        objective = Objective.scaled(self.instances[["direction", "reference"]].iloc[places[0]])
+        cells["score"] = objective.percent(cells.pop("shortfall"))
         cells.index = pd.MultiIndex([self.instances.index, self.listed], places, names=["instance_id", "label"])
         return cells
 
@@ -67,9 +71,8 @@ class Comparison:
         facts, bounds = self.instances.loc[basis.index], self.lp_bounds[basis.index]
         if bounds.isna().any():
             return pd.Series(np.nan, self.listed)
-        references = facts["reference"] / 10.0 ** facts["profit_decimals"]
-        profits = (1 - basis / 100).mul(references, axis=0)
-        return pd.DataFrame(gap_to(bounds.to_numpy()[:, None], profits.to_numpy()), columns=self.listed).mean()
+        profits = Objective.in_units(facts).value_at(basis.to_numpy().T)
+        return pd.Series(gap_to(bounds.to_numpy(), profits).mean(axis=1), self.listed)
 
     @cached_property
     def cell_rows(self) -> np.ndarray:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pipeline._report.data.comparison import Comparison
+from pipeline._report.data.objective import Objective
 from pipeline._report.data.traces import AXES, TracedCell, traced_cells
 from pipeline._report.names import counted
 
@@ -20,7 +21,7 @@ _POINTS_PER_CELL = 40
 
 @dataclass
 class SolverCurves:
-    """One solver's curves, one for each instance. A run keeps its last profit after its end; a failed one has 0."""
+    """One solver's curves, one for each instance. A run keeps its last profit after its end."""
 
     at: np.ndarray
     mean_gaps: list[np.ndarray] = field(default_factory=list)
@@ -69,17 +70,21 @@ def _grid(axis: str, start: float, end: float, points: int) -> np.ndarray:
     return np.unique(grid.round() if axis == "evaluations" else grid)
 
 
-def _profits(cell: TracedCell, axis: str, grid: np.ndarray) -> np.ndarray:
-    """Run by point. The last point has the runs' results, whatever the clock's rounding."""
+def _profits(cell: TracedCell, axis: str, grid: np.ndarray, nothing: float) -> np.ndarray:
+    """Return the profits, run by point, with `nothing` where a run has no selection or has failed.
+
+    The last point has the runs' results, whatever the clock's rounding.
+    """
     points = np.append(grid[:-1], np.inf)
-    return np.vstack([*(trace.reached(axis, points) for trace in cell.traces), np.zeros((cell.failed, len(grid)))])
+    failed = np.full((cell.failed, len(grid)), nothing)
+    return np.vstack([*(trace.reached(axis, points, nothing) for trace in cell.traces), failed])
 
 
-def _quartiles(cell: TracedCell, axis: str) -> Quartiles:
-    """From when every run that finds a profit has one."""
-    firsts = [trace.at[axis][np.argmax(trace.profits > 0)] for trace in cell.traces if trace.profits.any()]
+def _quartiles(cell: TracedCell, axis: str, nothing: float) -> Quartiles:
+    """Return the quartiles from the point at which every run that finds a profit has one."""
+    firsts = [found[0] for trace in cell.traces if len(found := trace.at[axis][trace.profits != nothing])]
     grid = _grid(axis, max(firsts, default=0), max(trace.ends[axis] for trace in cell.traces), _POINTS_PER_CELL)
-    return Quartiles(grid, *np.percentile(_profits(cell, axis, grid), [25, 50, 75], axis=0))
+    return Quartiles(grid, *np.percentile(_profits(cell, axis, grid, nothing), [25, 50, 75], axis=0))
 
 
 def sample_curves(comparison: Comparison) -> Curves:
@@ -93,16 +98,16 @@ def sample_curves(comparison: Comparison) -> Curves:
                 solvers[axis][label] = SolverCurves(grid)
 
     facts = comparison.instances[comparison.instances.index.isin(runs["instance_id"].unique())]
-    scaled = facts[["reference", "profit_decimals"]].itertuples(name=None)
-    references = {key: reference / 10**decimals for key, reference, decimals in scaled}
+    objectives = {key: Objective.in_units(fact) for key, fact in facts.to_dict("index").items()}
+    references = {str(key): float(objective.reference) for key, objective in objectives.items()}
     instances: dict[str, dict[str, dict[str, Quartiles]]] = defaultdict(lambda: {axis: {} for axis in AXES})
     for cell in traced_cells(comparison.data, runs):
-        reference = references[cell.instance_id]
+        objective = objectives[cell.instance_id]
+        failure_gap = facts["failure_gap"][cell.instance_id]
         for axis in AXES:
             if progress := solvers[axis].get(cell.label):
-                gaps = (100 * (reference - _profits(cell, axis, progress.at)) / (reference or 1)).clip(min=0)
-                gaps[len(cell.traces) :] = 100
-                progress.add(gaps)
+                gaps = objective.gap(_profits(cell, axis, progress.at, np.nan)).clip(min=0)
+                progress.add(np.nan_to_num(gaps, nan=failure_gap))
             if any(trace.ends[axis] > 0 for trace in cell.traces):
-                instances[cell.instance_id][axis][cell.label] = _quartiles(cell, axis)
+                instances[cell.instance_id][axis][cell.label] = _quartiles(cell, axis, objective.value_at(failure_gap))
     return Curves(solvers, dict(instances), references, note)

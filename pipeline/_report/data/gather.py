@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from pipeline._common.records import INFEASIBLE
 from pipeline._common.text import one_line
-from pipeline._report.data.references import gaps, merged_instances
+from pipeline._report.data.references import measure_runs, merged_instances
 from pipeline._report.names import matching
 from pipeline._store.schema import RUNS
 from pipeline._store.stored import Stored
@@ -72,8 +72,6 @@ def read_runs(readers: list[RunReader], instances: pd.DataFrame, labels: list[st
     """A run that several folders hold counts once, and as a success if it was one in any."""
     runs = _frame([reader.runs() for reader in readers], instances, labels)
     runs["ok"] = runs["status"] == "ok"
-    runs["shortfall"], runs["gap"] = gaps(runs, instances["reference"].to_numpy()[runs["instance_id"].cat.codes])
-    runs["hit"] = runs["ok"] & (runs["shortfall"] == 0)
     if len(readers) == 1:
         return runs
     return runs.sort_values("ok", ascending=False, kind="stable").drop_duplicates(["run_id", "label"]).sort_index()
@@ -106,9 +104,10 @@ WHOLE = Subset()
 
 @dataclass(frozen=True)
 class ReportData:
-    """`runs` has a `gap` in percent and a `shortfall` in scaled profit, for which a failed run counts as profit 0.
+    """`runs` has a `gap` in percent and a `shortfall` in scaled profit, both smaller when better.
 
-    Its text columns are categorical, so that a million runs take about 100 MB.
+    A failed run counts as its instance's `failure_gap`. The text columns are categorical, so that a million runs
+    take about 100 MB.
     """
 
     sources: list[Stored]
@@ -162,6 +161,11 @@ def gather(sources: list[Stored], part: Subset = WHOLE) -> ReportData:
         for results, names in zip(sources, renamed, strict=True)
     ]
     runs = read_runs(readers, instances, labels)
+    runs["shortfall"], runs["gap"], failure_gaps = measure_runs(
+        runs, instances, runs["instance_id"].cat.codes.to_numpy()
+    )
+    runs["hit"] = runs["ok"] & (runs["shortfall"] == 0)
+    instances = instances.assign(failure_gap=failure_gaps)
     if part and runs.empty:
         raise InputError(f"no run is stored for {part}")
     planned = count_planned(readers)

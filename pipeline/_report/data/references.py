@@ -5,6 +5,7 @@ import pandas as pd
 
 from pipeline._common.records import INFEASIBLE
 from pipeline._common.text import one_line
+from pipeline._report.data.objective import Objective, best_of, directions, merit
 from pipeline._report.names import naturally
 from pipeline._store.instances import BEST_KNOWN, FEATURES
 from pipeline._store.stored import Stored
@@ -22,20 +23,28 @@ def _features(results: Stored) -> pd.DataFrame:
 
 
 def merged_instances(sources: list[Stored]) -> pd.DataFrame:
-    """Indexed by content hash. `reference` is a scaled profit, and `basis` says in words what it is."""
+    """Return a row for each instance, by content hash.
+
+    `reference` is a scaled profit, and `basis` says in words what it is.
+    """
     every = pd.concat([_features(results) for results in sources], ignore_index=True)
     grouped = every.groupby("instance_id", sort=False)
     # The first that is not null, so one folder's proof serves all.
     instances = grouped.first() if len(sources) > 1 else every.set_index("instance_id")
     known = every.dropna(subset="optimum_scaled").drop_duplicates("instance_id").set_index("instance_id")
-    best = grouped["lower_bound_scaled"].max().fillna(0)
-    beaten = (best > instances["optimum_scaled"]).fillna(False).astype(bool)
+    instances["direction"] = directions(instances)
+    best = best_of(every["lower_bound_scaled"], directions(every), every["instance_id"])[instances.index].fillna(0)
+
+    def is_beaten(column: str) -> pd.Series:
+        return (merit(best - instances[column], instances["direction"]) > 0).fillna(False).astype(bool)
+
+    beaten = is_beaten("optimum_scaled")
     instances.loc[beaten & instances["contradiction"].isna(), "contradiction"] = (
         "another folder's run beats its optimum"
     )
     instances["is_optimum"] = instances["optimum_scaled"].notna() & ~beaten
     instances["best_found"] = best.astype("int64")
-    instances["is_new_best"] = (best > instances["best_known_scaled"]).fillna(False).astype(bool)
+    instances["is_new_best"] = is_beaten("best_known_scaled")
     instances["is_best_known"] = instances["best_known"].notna() & ~instances["is_new_best"] & ~instances["is_optimum"]
 
     unproved = instances["best_known_scaled"].where(instances["is_best_known"], best)
@@ -52,8 +61,18 @@ def merged_instances(sources: list[Stored]) -> pd.DataFrame:
     return instances
 
 
-def gaps(runs: pd.DataFrame, reference: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each run's shortfall in scaled profit and its gap in percent. A failed run has a profit of 0."""
-    shortfall = reference - runs["profit_scaled"].fillna(0).to_numpy("int64")
-    gap = np.where(runs["status"] == "ok", 100.0 * shortfall / np.maximum(reference, 1), 100.0)
-    return shortfall, np.where(runs["status"] == INFEASIBLE, np.nan, gap)
+def measure_runs(runs: pd.DataFrame, instances: pd.DataFrame, places: np.ndarray) -> tuple[np.ndarray, ...]:
+    """Return each run's scaled shortfall, its gap in percent, and the gap that a failure counts as on each instance.
+
+    `places` has the position of each run's instance in `instances`.
+    """
+    of_instances = Objective.scaled(instances)
+    of_runs = Objective.scaled(instances[["direction", "reference"]].iloc[places])
+    is_ok = (runs["status"] == "ok").to_numpy()
+    shortfall = of_runs.shortfall(runs["profit_scaled"].fillna(0).to_numpy("int64"))
+    worst = np.zeros(len(instances), np.int64)
+    np.maximum.at(worst, places[is_ok], shortfall[is_ok])
+    failure = of_instances.shortfall_of_failure(worst)
+    shortfall = np.where(is_ok, shortfall, failure[places])
+    gap = np.where(runs["status"] == INFEASIBLE, np.nan, of_runs.percent(shortfall))
+    return shortfall, gap, of_instances.percent(failure)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pipeline._report.data.objective import MAXIMISE, Objective
 from pipeline._store.instances import INSTANCES, stored_problems
 from pipeline._store.stored import Stored
 from solvers._problems.mkp import MultidimensionalKnapsack
@@ -36,5 +37,5 @@ def lp_bounds(sources: list[Stored], kind: str, keys: pd.Index) -> pd.Series:
 
 
 def gap_to(bounds: np.ndarray, profits: np.ndarray) -> np.ndarray:
-    """In percent. A bound is a float, and may lie a hair below a profit that reaches it."""
-    return (100 * (bounds - profits) / np.where(bounds == 0, 1, bounds)).clip(min=0)
+    """Return the gaps in percent. A bound is a float, and may lie a little below a profit that reaches it."""
+    return Objective(MAXIMISE, bounds).gap(profits).clip(min=0)

@@ -20,9 +20,9 @@ class Trace:
     profits: np.ndarray
     ends: dict[str, float]
 
-    def reached(self, axis: str, points: np.ndarray) -> np.ndarray:
-        """The best profit by each point; 0 before the first selection."""
-        return np.append(0.0, self.profits)[np.searchsorted(self.at[axis], points, side="right")]
+    def reached(self, axis: str, points: np.ndarray, before: float) -> np.ndarray:
+        """Return the best profit by each point, and `before` for the points before the first selection."""
+        return np.append(before, self.profits)[np.searchsorted(self.at[axis], points, side="right")]
 
 
 @dataclass(frozen=True)

@@ -28,16 +28,16 @@ function scale(values, from, to, logarithmic) {
   const low = least(values);
   const high = values.reduce((a, b) => Math.max(a, b));
   const smallest = least(values.filter((value) => value > 0));
-  const isLog = logarithmic && high >= 10 * smallest;
+  const isLog = logarithmic && low >= 0 && high >= 10 * smallest;
   const floor = low > 0 ? low : 10 ** Math.floor(Math.log10(smallest));
   const warp = isLog ? (value) => Math.log10(value || floor / 4) : (value) => value;
-  const margin = 0.04 * (warp(high) - warp(low) || high || 1);
+  const margin = 0.04 * (warp(high) - warp(low) || Math.abs(high) || 1);
   const start = warp(low) - margin;
   const end = warp(high) + margin;
   const ticks = isLog ? [0, ...logTicks(floor, high * 1.5)] : linearTicks(start, end);
   return {
     place: (value) => from + ((to - from) * (warp(value) - start)) / (end - start),
-    ticks: ticks.filter((tick) => (tick > 0 || (tick === 0 && low === 0)) && warp(tick) >= start && warp(tick) <= end),
+    ticks: ticks.filter((tick) => (tick > 0 || low < 0 || (tick === 0 && low === 0)) && warp(tick) >= start && warp(tick) <= end),
   };
 }
 
@@ -71,7 +71,7 @@ function drawInstance(figure, solvers, instance, axis, measure) {
   const svg = figure.querySelector("svg");
   const legend = figure.querySelector(".legend");
   const { reference } = instance;
-  const gap = (profit) => Math.max(0, (100 * (reference - profit)) / (reference || 1));
+  const gap = (profit) => Math.max(0, (profit - reference) * instance.gapPerUnit);
   const value = measure === "gap" ? gap : (profit) => profit;
   const all = instance[axis].flat();
   svg.replaceChildren();

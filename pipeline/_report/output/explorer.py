@@ -8,6 +8,7 @@ from matplotlib.transforms import Affine2D
 
 from pipeline._report.data.comparison import Comparison
 from pipeline._report.data.curves import Curves, Quartiles
+from pipeline._report.data.objective import Objective
 from pipeline._report.plots.styles import Style, styles
 
 
@@ -44,6 +45,7 @@ def explorer_data(comparison: Comparison, curves: Curves) -> dict[str, Any]:
                 "name": name,
                 "reference": curves.references[key],
                 "basis": basis,
+                "gapPerUnit": float(Objective.in_units(facts.loc[key]).gap_per_unit),
                 **{
                     axis: [_points(cells.get(label)) for label in labels]
                     for axis, cells in curves.instances[key].items()

@@ -6,7 +6,7 @@ import pandas as pd
 
 from pipeline._report.data.comparison import Comparison
 from pipeline._report.data.gather import ReportData
-from pipeline._report.data.references import gaps, merged_instances
+from pipeline._report.data.references import measure_runs, merged_instances
 from pipeline._report.statistics.significance import Significance
 from pipeline._store.schema import RUNS
 from pipeline._store.stored import Stored
@@ -18,8 +18,10 @@ _INSTANCE_TESTS = ["instance", "label", "other", "outcome", "test", "p", "holm_p
 
 def run_frame(stored: Stored) -> pd.DataFrame:
     runs = stored.run_frame(RUNS.names)
-    facts = merged_instances([stored])[["family", "optimum", "reference"]].loc[runs["instance_id"]]
-    _, gap = gaps(runs, facts["reference"].to_numpy())
+    instances = merged_instances([stored])
+    places = instances.index.get_indexer(pd.Index(runs["instance_id"]))
+    _, gap, _ = measure_runs(runs, instances, places)
+    facts = instances[["family", "optimum"]].iloc[places]
     return runs.assign(family=facts["family"].array, optimum=facts["optimum"].array, gap=gap)
 
 

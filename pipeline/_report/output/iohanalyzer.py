@@ -12,6 +12,7 @@ import numpy as np
 
 from pipeline._common.text import inert
 from pipeline._report.data.gather import ReportData
+from pipeline._report.data.objective import Objective
 from pipeline._report.data.traces import TracedCell, traced_cells
 from pipeline._report.tables.table import shown
 
@@ -35,6 +36,8 @@ def _quoted(*fields: object) -> str:
 def export_traces(data: ReportData, file: IO[bytes]) -> None:
     """Failed runs have no trace, and are left out."""
     names, sizes = (data.instances[column].to_dict() for column in ("instance", "items"))
+    values = Objective.in_units(data.instances).value_at(data.instances["failure_gap"].to_numpy())
+    nothing = dict(zip(data.instances.index, values, strict=True))
     file.write(f"{_quoted(*COLUMNS)}\n".encode())
     for cell in traced_cells(data, data.runs):
         if not cell.traces:
@@ -42,5 +45,6 @@ def export_traces(data: ReportData, file: IO[bytes]) -> None:
         counts = _counts(cell)
         shared = _quoted(inert(names[cell.instance_id]), inert(cell.label), sizes[cell.instance_id])
         for run, trace in enumerate(cell.traces, 1):
-            rows = zip(counts.tolist(), trace.reached("evaluations", counts).tolist(), strict=True)
+            profits = trace.reached("evaluations", counts, nothing[cell.instance_id])
+            rows = zip(counts.tolist(), profits.tolist(), strict=True)
             file.write("".join(f"{count},{shown(profit, 'exact')},{shared},{run}\n" for count, profit in rows).encode())

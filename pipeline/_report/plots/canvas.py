@@ -57,10 +57,10 @@ def fit(axes: Axes, side: str, series: Iterable[np.ndarray], logarithmic: bool =
     values = values[np.isfinite(values)]
     positive = values[values > 0]
     axis, set_scale, set_limits = (getattr(axes, name.format(side)) for name in ("{}axis", "set_{}scale", "set_{}lim"))
-    if not len(positive):
+    if not values.any():
         set_limits(-_MARGIN, 1)
-    elif not logarithmic or positive.max() < 10 * positive.min():
-        margin = _MARGIN * (np.ptp(values) or values.max())
+    elif not logarithmic or values.min() < 0 or positive.max() < 10 * positive.min():
+        margin = _MARGIN * (np.ptp(values) or abs(values.max()))
         set_limits(values.min() - margin, values.max() + margin)
         axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
     else:

@@ -64,7 +64,12 @@ def profit_convergence(comparison: Comparison, curves: Curves, key: str, axis: s
         axes.fill_between(cell.at, cell.low, cell.high, step="post", color=looks[label].colour, alpha=0.13, linewidth=0)
     reference, fact = curves.references[key], comparison.instances.loc[key]
     axes.axhline(reference, color="0.45", linewidth=0.7, zorder=1)
-    fit(axes, "y", [np.array([reference]), *(cell.low for cell in cells.values())], logarithmic=False)
+    fit(
+        axes,
+        "y",
+        [np.array([reference]), *(end for cell in cells.values() for end in (cell.low, cell.high))],
+        logarithmic=False,
+    )
     axes.set(xlabel=axis, ylabel="median profit")
     caption = (
         f"Profit on {fact['instance']} by {axis}: the median and quartiles over runs. "

@@ -5,6 +5,7 @@ import numpy as np
 
 from pipeline._report.data.comparison import Comparison
 from pipeline._report.data.curves import Curves
+from pipeline._report.data.objective import performance_ratios
 from pipeline._report.data.traces import AXES
 from pipeline._report.plots.canvas import STYLE, Plot, add_legend, finish, fit, label_width, new_axes, short
 from pipeline._report.plots.convergence import convergence, line_axes, profit_convergence, targets
@@ -91,8 +92,8 @@ def _quality_against_time(comparison: Comparison) -> Plot:
 
 
 def _profiles(comparison: Comparison) -> Plot:
-    worth = 100 - comparison.common
-    excess = 100 * (worth.rdiv(worth.max(axis=1), axis=0).fillna(1) - 1)
+    direction = comparison.instances.loc[comparison.common.index, "direction"].to_numpy()
+    excess = 100 * (performance_ratios(comparison.common, direction) - 1)
     values = excess.to_numpy()
     steps = np.unique(values[np.isfinite(values)])
     if len(steps) > _MOST_STEPS:

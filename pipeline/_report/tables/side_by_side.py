@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pipeline._report.data.objective import best_of
 from pipeline._report.statistics.significance import Significance
 from pipeline._report.tables.significance import method_on_instances
 from pipeline._report.tables.summaries import in_units
@@ -24,11 +25,13 @@ def _figures(significance: Significance, places: np.ndarray) -> dict[str, pd.Dat
     cells["outcome"] = significance.against_baseline["outcome"].reindex(wanted)
     frames = {label: cells.reindex(rows[:, comparison.listed.index(label)]) for label in comparison.labels}
     frames = {label: frame.reset_index(drop=True) for label, frame in frames.items()}
-    highest = pd.concat([frame["best"] for frame in frames.values()]).groupby(level=0).max()
+    bests = pd.concat([frame["best"] for frame in frames.values()])
+    direction = comparison.instances["direction"].to_numpy()[places]
+    overall = best_of(bests.reset_index(drop=True), direction[bests.index], bests.index.to_numpy())
     least = comparison.gaps.min(axis=1).to_numpy()[places]
     decimals = comparison.instances["profit_decimals"].to_numpy()[places]
     for frame in frames.values():
-        frame["has_best"] = (frame["best"] == highest).fillna(False)
+        frame["has_best"] = (frame["best"] == overall).fillna(False)
         frame["has_best_mean"] = (frame["score"] == least) & (frame["good"] > 0)
         frame["best"] = pd.Series(list(map(in_units, frame["best"].tolist(), decimals)), dtype=object)
         frame["digits"] = decimals + np.where(frame["runs"] > 10, 2, 1)
