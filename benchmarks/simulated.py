@@ -17,9 +17,8 @@ from unittest.mock import patch
 import numpy as np
 
 from pipeline._common.claims import claims_of
-from pipeline._execute.batches import Delivery, Order
-from pipeline._execute.jobs import Reply
-from pipeline._execute.pool import Arrival, Pool, Request, Response
+from pipeline._execute.jobs import Delivery, Order, Sender
+from pipeline._execute.pool import Arrival, PoolRequest, PoolResponse, WorkerPool
 from pipeline._execute.ray.relay import ray_pool
 from pipeline._execute.sandbox.perform import perform
 
@@ -38,18 +37,18 @@ def work(pickled_order: bytes, problems: dict[str, bytes], _: str) -> bytes:
             _solved[key] = replace(perform(job, pickle.loads(problems[key]).reduce()), seconds=RUN_SECONDS)
     count = len(jobs)
     claims = claims_of([_solved[job.run.instance] for job in jobs], ["simulated"] * count).serialize().to_pybytes()
-    delivery = Delivery(Reply([], "simulated", 0), count, claims, np.arange(count), np.full(count, RUN_SECONDS), {})
+    delivery = Delivery(Sender("simulated", 0), count, claims, np.arange(count), np.full(count, RUN_SECONDS), {})
     return count.to_bytes(_COUNT_BYTES) + pickle.dumps(delivery)
 
 
 class SimulatedPool:
-    def __init__(self, real: Pool) -> None:
+    def __init__(self, real: WorkerPool) -> None:
         self._real = real
         self._free_at = [0.0] * WORKERS
         self._held: list[tuple[float, Arrival]] = []
         self._on_ray = 0
 
-    def exchange(self, request: Request) -> Response:
+    def exchange(self, request: PoolRequest) -> PoolResponse:
         self._on_ray += len(request.tasks)
         if not self._on_ray:
             time.sleep(0.05)  # where Ray would wait for a task
@@ -57,7 +56,7 @@ class SimulatedPool:
         self._on_ray -= len(arrivals)
         now = time.monotonic()
         for arrival in arrivals:
-            assert arrival.fate == "done", arrival
+            assert arrival.status == "done", arrival
             count, delivery = arrival.content[:_COUNT_BYTES], arrival.content[_COUNT_BYTES:]
             end = max(now, self._free_at[0]) + RUN_SECONDS * int.from_bytes(count)
             heapq.heapreplace(self._free_at, end)
@@ -65,14 +64,14 @@ class SimulatedPool:
         due = []
         while self._held and self._held[0][0] <= now:
             due.append(heapq.heappop(self._held)[1])
-        return Response(due, WORKERS, [])
+        return PoolResponse(due, WORKERS, [])
 
-    def signs(self) -> Any:
-        return self._real.signs()
+    def cluster_health(self) -> Any:
+        return self._real.cluster_health()
 
 
 @contextmanager
-def _simulated_pool(*_: Any) -> Iterator[Pool]:
+def _simulated_pool(*_: Any) -> Iterator[WorkerPool]:
     with ray_pool("local", 2, "benchmarks.simulated:work") as real:
         yield SimulatedPool(real)
 

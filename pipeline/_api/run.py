@@ -13,7 +13,7 @@ from pipeline._api.results import Results
 from pipeline._common.errors import ClusterError, StoreError
 from pipeline._common.text import one_line, say, warn
 from pipeline._execute.executor import Executor, MachineError
-from pipeline._execute.scheduler.progress import Progress
+from pipeline._execute.scheduler.progress import ProgressDisplay
 from pipeline._plan.columns import Places, Plan
 from pipeline._plan.plan import make_plan
 from pipeline._plan.reasons import outdated
@@ -84,7 +84,7 @@ def _execute(executor: Executor, suite: Suite, plan: Plan, to_do: Places, writer
         say("Solvers are compiled on first use, a few seconds each; this happens once and is kept out of the timings")
     try:
         with (
-            Progress(plan, to_do, names, quiet) as progress,
+            ProgressDisplay(plan, to_do, names, quiet) as progress,
             Recorder(writer.journal, plan, problems, progress.count) as recorder,
         ):
             executor.execute(plan, to_do, problems, names, recorder, writer.checkpoint.parts, writer.note_machine, tick)

@@ -86,7 +86,7 @@ def list_command(what: str) -> None:
 
 
 def _create(files: dict[Path, str]) -> None:
-    """Nothing is written if any file already holds something else."""
+    """Write the files. Nothing is written if any of them already holds something else."""
     try:
         for path, text in files.items():
             if path.exists() and path.read_bytes() != text.encode():

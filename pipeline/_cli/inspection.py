@@ -10,7 +10,7 @@ from pipeline._common.text import one_line
 if TYPE_CHECKING:
     import pyarrow as pa
 
-_MOST_LISTED = 50
+_MAX_LISTED = 50
 
 
 def _by_label(runs: "pa.Table") -> Counter[str]:
@@ -43,15 +43,15 @@ def status(folder: str) -> int:
     )
     for label, total in planned.items():
         click.echo(f"  {one_line(label)}: {done[label]:,}/{total:,} done, {failures[label]:,} failed")
-    for run in failed.slice(0, _MOST_LISTED).to_pylist():
+    for run in failed.slice(0, _MAX_LISTED).to_pylist():
         click.echo(one_line(f"{run['run_id']}  {run['label']} on {run['instance']}: {run['status']}: {run['error']}"))
-    if len(failed) > _MOST_LISTED:
-        click.echo(f"and {len(failed) - _MOST_LISTED:,} more failed runs")
+    if len(failed) > _MAX_LISTED:
+        click.echo(f"and {len(failed) - _MAX_LISTED:,} more failed runs")
     infeasible = conflicts(results)
-    for conflict in infeasible[:_MOST_LISTED]:
+    for conflict in infeasible[:_MAX_LISTED]:
         click.echo(one_line(conflict))
-    if len(infeasible) > _MOST_LISTED:
-        click.echo(f"and {len(infeasible) - _MOST_LISTED:,} more infeasible instances")
+    if len(infeasible) > _MAX_LISTED:
+        click.echo(f"and {len(infeasible) - _MAX_LISTED:,} more infeasible instances")
     found = contradictions(results)
     for contradiction in found:
         click.echo(f"CONTRADICTION: {one_line(contradiction)}")

@@ -1,3 +1,5 @@
+"""The values of `--set`, which several commands take."""
+
 import tomllib
 from typing import Any
 
@@ -5,7 +7,7 @@ from solvers import InputError
 
 
 def parse_settings(settings: tuple[str, ...]) -> dict[str, Any]:
-    """KEY=VALUE pairs, with values as in TOML and bare words as text."""
+    """Read KEY=VALUE pairs. A value is written as in TOML, and a bare word is text."""
     parsed = {}
     for setting in settings:
         key, equals, value = setting.partition("=")

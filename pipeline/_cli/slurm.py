@@ -4,7 +4,7 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
-from pipeline._cli.running import out_option
+from pipeline._cli.run import out_option
 from solvers import InputError
 
 _FOR_SUBMITTING = ("nodes", "cores", "memory", "time", "partition", "account", "dry_run", "sbatch_options")

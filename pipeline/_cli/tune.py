@@ -1,8 +1,10 @@
+"""`pipeline tune` chooses the solvers' parameters."""
+
 import shlex
 
 import click
 
-from pipeline._cli.running import INTERRUPTED, address_option, in_process_option, workers_option
+from pipeline._cli.run import INTERRUPTED, address_option, in_process_option, workers_option
 from pipeline._common.text import say
 
 

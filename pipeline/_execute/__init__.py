@@ -1,1 +1,1 @@
-"""Execute: the driver hands batches of jobs to Ray tasks, and each runs them in a child process that it watches."""
+"""The execution step. The driver hands batches of jobs to Ray tasks, and each task runs them in a child process."""

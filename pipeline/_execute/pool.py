@@ -1,4 +1,4 @@
-"""What the driver needs of a cluster. Only bytes pass, so a pool can be in another process."""
+"""What the driver needs of a cluster. Only bytes pass through a pool, so it can be in another process."""
 
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, Protocol
@@ -13,32 +13,32 @@ class Task(NamedTuple):
 
 
 @dataclass
-class Request:
+class PoolRequest:
     tasks: list[Task] = field(default_factory=list)
     shared: dict[str, bytes] = field(default_factory=dict)  # large problems, which go to each node once
     unshared: list[str] = field(default_factory=list)
 
 
 class Arrival(NamedTuple):
-    """The content is a Delivery if the task is done; the cause if its worker died or it was lost in another way."""
+    """A task that has ended. The content is a pickled Delivery if it is done, and the cause if it died or was lost."""
 
     number: int
-    fate: Literal["done", "refused", "died", "lost"]
+    status: Literal["done", "refused", "died", "lost"]
     content: Any = None
 
 
 @dataclass
-class Response:
+class PoolResponse:
     arrivals: list[Arrival]
     cores: int
     warnings: list[str]
 
 
-class Pool(Protocol):
-    def exchange(self, request: Request) -> Response:
+class WorkerPool(Protocol):
+    def exchange(self, request: PoolRequest) -> PoolResponse:
         """Start tasks, and wait a moment for any that end. It raises ClusterError if the cluster is of no more use."""
         ...
 
-    def signs(self) -> Any:
-        """Something that changes when a node is lost or runs out of memory; None if the nodes do not all answer."""
+    def cluster_health(self) -> Any:
+        """Return a value that changes when a node is lost or runs out of memory, or None if a node does not answer."""
         ...

@@ -9,8 +9,8 @@ import pytest
 
 from pipeline._common.errors import ClusterError
 from pipeline._common.records import FAULT, Failure
-from pipeline._execute.jobs import Reply
-from pipeline._execute.pool import Arrival, Response
+from pipeline._execute.jobs import Sender
+from pipeline._execute.pool import Arrival, PoolResponse
 from pipeline._execute.sandbox.worker import delivery_of
 from pipeline._execute.scheduler import driver
 from pipeline._plan.plan import make_plan
@@ -21,27 +21,29 @@ SOLVED = Outcome(np.empty(0, np.int64), 0, None, 1, 0.1, 0.1, "finished", [], {}
 
 
 class Scripted:
-    """`fate` is given a batch's runs and the number of tasks beside it, and `result` a run."""
+    """`status` is given a batch's runs and the number of tasks beside it, and `result` a run."""
 
-    def __init__(self, cores=4, fate=lambda runs, others: "done", result=lambda run: SOLVED, signs=lambda: "calm"):
-        self.cores, self.fate, self.result, self.signs = cores, fate, result, signs
+    def __init__(
+        self, cores=4, status=lambda runs, others: "done", result=lambda run: SOLVED, cluster_health=lambda: "calm"
+    ):
+        self.cores, self.status, self.result, self.cluster_health = cores, status, result, cluster_health
         self.waiting, self.sizes = [], []
 
     def arrival(self, task, others):
         order = pickle.loads(task.order)
         runs = [job.run for job in order.jobs()]
         self.sizes.append(len(runs))
-        fate = self.fate(runs, others)
-        if fate != "done":
-            return Arrival(task.number, fate, "the cause")
-        delivery = delivery_of(order, list(map(self.result, runs)), Reply([], "node", 1))
-        return Arrival(task.number, fate, pickle.dumps(delivery))
+        status = self.status(runs, others)
+        if status != "done":
+            return Arrival(task.number, status, "the cause")
+        delivery = delivery_of(order, list(map(self.result, runs)), Sender("node", 1))
+        return Arrival(task.number, status, pickle.dumps(delivery))
 
     def exchange(self, request):
         self.waiting += request.tasks
         others = len(self.waiting) - 1
         ready, self.waiting = self.waiting[: self.cores], self.waiting[self.cores :]
-        return Response([self.arrival(task, others) for task in ready], self.cores, [])
+        return PoolResponse([self.arrival(task, others) for task in ready], self.cores, [])
 
 
 class Statuses(dict):
@@ -86,14 +88,14 @@ def test_runs_of_unknown_length_are_spread_over_the_cores():
     assert set(pool.sizes) == {1}
 
 
-@pytest.mark.parametrize("fate", ["lost", "died", "refused"])
-def test_the_tasks_of_a_lost_node_are_done_again(fate):
+@pytest.mark.parametrize("status", ["lost", "died", "refused"])
+def test_the_tasks_of_a_lost_node_are_done_again(status):
     turn = count()
-    assert drive(Scripted(fate=lambda *_: fate if 20 <= next(turn) < 28 else "done")) == ALL_OK
+    assert drive(Scripted(status=lambda *_: status if 20 <= next(turn) < 28 else "done")) == ALL_OK
 
 
 def test_a_machine_that_fails_everything_stores_nothing_and_is_soon_given_up():
-    pool = Scripted(fate=lambda *_: "lost")
+    pool = Scripted(status=lambda *_: "lost")
     assert drive(pool, repeats=5000) == {("bpsog", "undone"): 5000, ("ga", "undone"): 5000}
     assert len(pool.sizes) < 200
 
@@ -104,19 +106,19 @@ def test_one_solvers_faults_do_not_hold_up_another():
 
 
 def test_a_run_that_never_fits_does_not_take_its_batch_with_it():
-    pool = Scripted(fate=lambda runs, _: "lost" if has_the_seventh(runs) else "done")
+    pool = Scripted(status=lambda runs, _: "lost" if has_the_seventh(runs) else "done")
     assert drive(pool) == {("bpsog", "ok"): 200, ("ga", "ok"): 199, ("ga", "undone"): 1}
 
 
 def test_runs_that_fit_only_one_at_a_time_are_done_so():
-    assert drive(Scripted(fate=lambda _, others: "lost" if others else "done")) == ALL_OK
+    assert drive(Scripted(status=lambda _, others: "lost" if others else "done")) == ALL_OK
 
 
 @pytest.mark.parametrize(
-    ("signs", "ending"), [(lambda: "calm", "crashed"), (count().__next__, "undone"), (lambda: None, "undone")]
+    ("cluster_health", "ending"), [(lambda: "calm", "crashed"), (count().__next__, "undone"), (lambda: None, "undone")]
 )
-def test_a_run_whose_worker_always_dies_is_blamed_only_on_a_calm_cluster(signs, ending):
-    pool = Scripted(fate=lambda runs, _: "died" if has_the_seventh(runs) else "done", signs=signs)
+def test_a_run_whose_worker_always_dies_is_blamed_only_on_a_calm_cluster(cluster_health, ending):
+    pool = Scripted(status=lambda runs, _: "died" if has_the_seventh(runs) else "done", cluster_health=cluster_health)
     assert drive(pool) == {("bpsog", "ok"): 200, ("ga", "ok"): 199, ("ga", ending): 1}
 
 

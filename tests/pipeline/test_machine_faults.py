@@ -9,7 +9,7 @@ import pytest
 import pipeline
 from pipeline._common.records import FAULT
 from pipeline._execute.jobs import Job
-from pipeline._execute.sandbox import memory
+from pipeline._execute.sandbox import limits
 from pipeline._execute.sandbox.sandbox import Sandbox
 from pipeline._plan.runs import Recipe, Run
 from pipeline._plugins.origin import Origin
@@ -90,14 +90,14 @@ def test_a_pre_emption_or_a_quota_is_a_fault(origin):
 
 @pytest.mark.parametrize(("kills", "status"), [([3, 4], FAULT), ([3, 3], "crashed"), ([None, None], FAULT)])
 def test_a_sigkill_is_a_fault_unless_the_kernel_says_that_it_killed_nothing(monkeypatch, kills, status):
-    monkeypatch.setattr(memory, "oom_kills", iter(kills).__next__)
-    monkeypatch.setattr(memory, "fullest_room", lambda: memory.Room(2**34, 2**30))
+    monkeypatch.setattr(limits, "oom_kills", iter(kills).__next__)
+    monkeypatch.setattr(limits, "fullest_memory", lambda: limits.MemoryUse(2**34, 2**30))
     assert in_a_sandbox("os.kill(os.getpid(), signal.SIGKILL)", Budget(memory=2**30)).status == status
 
 
 @pytest.mark.parametrize(("total", "status"), [(2**29, "memory"), (2**36, "ok")])
 def test_on_a_full_machine_only_a_run_that_holds_most_of_the_memory_is_blamed(monkeypatch, total, status):
-    monkeypatch.setattr(memory, "fullest_room", lambda: memory.Room(total, total))
+    monkeypatch.setattr(limits, "fullest_memory", lambda: limits.MemoryUse(total, total))
     result = in_a_sandbox("held = np.ones(2**25); time.sleep(0.5)")
     assert getattr(result, "status", "ok") == status
 
@@ -108,8 +108,8 @@ def test_a_solvers_process_that_cannot_start_is_a_fault(monkeypatch):
 
 
 def test_the_memory_in_use_is_within_the_machines():
-    room = memory.fullest_room()
-    assert 0 < room.used < room.total <= psutil.virtual_memory().total
+    use = limits.fullest_memory()
+    assert 0 < use.used < use.total <= psutil.virtual_memory().total
 
 
 @pytest.mark.slow

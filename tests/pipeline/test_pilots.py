@@ -11,7 +11,7 @@ import pytest
 from pipeline._execute.jobs import Job
 from pipeline._execute.sandbox.sandbox import Sandbox
 from pipeline._execute.scheduler import progress
-from pipeline._execute.scheduler.pilots import pilots
+from pipeline._execute.scheduler.backlog import warm_up_runs
 from pipeline._plan.plan import make_plan
 from pipeline._suite.load import load_suite
 from solvers._runs.ledger import Outcome
@@ -24,17 +24,17 @@ def planned(solvers):
     return make_plan(suite), [instance.problem for instance in suite.instances.values()]
 
 
-def pilots_of(solvers):
+def warm_up_runs_of(solvers):
     plan, problems = planned(solvers)
     return [
         [(plan.labels[plan.label[place]], problems[plan.instance[place]].kind) for place in group]
-        for group in pilots(plan, np.arange(len(plan)), problems)
+        for group in warm_up_runs(plan, np.arange(len(plan)), problems)
     ]
 
 
 def test_a_solver_has_one_pilot_for_each_type_of_problem_and_exact_leads():
     solvers = [{"name": "ga"}, {"name": "ga", "label": "brief", "budget": {"evaluations": 50}}, {"name": "bpsog"}]
-    assert pilots_of(solvers) == [
+    assert warm_up_runs_of(solvers) == [
         [(None, "kp01"), (None, "dkp")],
         [("ga", "kp01"), ("ga", "dkp")],
         [("bpsog", "kp01")],
@@ -42,25 +42,25 @@ def test_a_solver_has_one_pilot_for_each_type_of_problem_and_exact_leads():
 
 
 def test_a_long_run_keeps_its_turn():
-    assert pilots_of([{"name": "ga", "budget": {"time": "10s"}}]) == [[(None, "kp01"), (None, "dkp")]]
+    assert warm_up_runs_of([{"name": "ga", "budget": {"time": "10s"}}]) == [[(None, "kp01"), (None, "dkp")]]
 
 
 def test_two_workers_begin_with_different_solvers():
     batches = []
 
-    def fate(runs, _):
+    def status(runs, _):
         batches.append([run.label for run in runs])
         return "done"
 
-    drive(Scripted(cores=2, fate=fate))
+    drive(Scripted(cores=2, status=status))
     assert sorted(batches[:2]) == [["bpsog"], ["ga"]]
 
 
-def test_the_time_left_is_not_guessed_from_the_pilots(monkeypatch, capsys):
+def test_the_time_left_is_not_guessed_from_the_warm_up_runs(monkeypatch, capsys):
     clock = SimpleNamespace(monotonic=lambda: 0)
     monkeypatch.setattr(progress, "time", clock)
     plan, _ = planned([{"name": "ga"}])
-    shown = progress.Progress(plan, np.arange(len(plan)), [], quiet=False)
+    shown = progress.ProgressDisplay(plan, np.arange(len(plan)), [], quiet=False)
     shown.count(np.array([0]), pa.table({"status": ["ok"]}))
     clock.monotonic = lambda: 10
     shown.show(0)

@@ -9,7 +9,7 @@ import pytest
 
 import pipeline
 from pipeline._common.records import PartialResult
-from pipeline._execute.jobs import Job, Reply
+from pipeline._execute.jobs import Job, Sender
 from pipeline._execute.scheduler.splits import Splits
 from pipeline._store.checkpoint import Checkpoint
 from pipeline._store.folder import Folder
@@ -21,7 +21,7 @@ from solvers._runs.proof import PREPARATION, Stretch, do_stretch
 from tests.support import wait_until
 
 UNITS = 300
-SENDER = Reply([], "node", 1)
+SENDER = Sender("node", 1)
 
 
 class Simulation:

@@ -19,16 +19,15 @@ from pipeline._common.errors import ClusterError
 from pipeline._common.platform import has_process_groups, usable_cores
 from pipeline._common.text import say
 from pipeline._execute.ray import overrides
-from pipeline._execute.ray.address import Target, choose_target, own_address
-from pipeline._execute.ray.handshake import has_token, shake_hands
+from pipeline._execute.ray.address import Target, check_head, choose_target, has_token, own_address
 from pipeline._execute.ray.sweeper import new_folder, swept
 
-_MOST_OBJECT_BYTES = 2**29
-_LEAST_OBJECT_BYTES = 80 * 2**20  # Ray takes no less
+_MAX_OBJECT_BYTES = 2**29
+_MIN_OBJECT_BYTES = 80 * 2**20  # Ray takes no less
 
 
 def usable_ray() -> str:
-    """The version of Ray, without importing it."""
+    """Return the version of Ray without importing it. Raise ClusterError if Ray cannot be used here."""
     if not has_process_groups():
         raise ClusterError("running on Ray needs Linux or macOS; here, use --in-process, or WSL on Windows")
     try:
@@ -43,7 +42,7 @@ def usable_ray() -> str:
 
 
 def object_store_bytes(memory: int) -> int:
-    return max(_LEAST_OBJECT_BYTES, min(_MOST_OBJECT_BYTES, memory // 8))
+    return max(_MIN_OBJECT_BYTES, min(_MAX_OBJECT_BYTES, memory // 8))
 
 
 def _embedded(stack: ExitStack, workers: int) -> dict[str, Any]:
@@ -67,7 +66,7 @@ def _embedded(stack: ExitStack, workers: int) -> dict[str, Any]:
 
 def _joined(stack: ExitStack, address: str, version: str) -> dict[str, Any]:
     os.environ.setdefault("RAY_AUTH_MODE", "token" if has_token() else "disabled")  # a head may ignore a token
-    shake_hands(address, version)
+    check_head(address, version)
     os.environ["RAY_ADDRESS"] = address
     overrides.at_address(stack, own_address(address))
     return {"address": address}
@@ -100,7 +99,7 @@ def _announce(target: Target, cores: int) -> None:
 
 @contextmanager
 def connected(address: str | None, workers: int | None) -> Iterator[None]:
-    """At most once in a process, as Ray keeps the first token and mode of authentication that it reads."""
+    """Keep a connection to Ray. Use this once in a process, as Ray keeps the first token and mode that it reads."""
     version = usable_ray()
     if "ray" in sys.modules and sys.modules["ray"].is_initialized():
         say("Ray: using the connection that this program has already made")

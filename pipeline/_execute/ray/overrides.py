@@ -8,8 +8,9 @@ from unittest.mock import patch
 
 from pipeline._common.errors import ClusterError
 
-# The releases on which that was checked. The first is also the oldest that can keep tasks off a given node.
-OLDEST, NEWEST = (2, 49), (2, 61)
+# These are the releases on which that was checked. The first is also the oldest that can keep tasks off a given node.
+OLDEST = (2, 49)
+NEWEST = (2, 61)
 FIRST_WITH_TOKENS = (2, 52)
 
 _SETTINGS = {
@@ -35,7 +36,7 @@ def tested_range() -> str:
     return " to ".join(f"{major}.{minor}" for major, minor in (OLDEST, NEWEST))
 
 
-def _unsure(version: str, reason: str) -> ClusterError:
+def _refusal(version: str, reason: str) -> ClusterError:
     return ClusterError(
         f"Ray {version} is not started, since it might contact outside addresses: {reason}. Install Ray "
         f"{tested_range()}, give the --address of a cluster of your own, or use --in-process"
@@ -44,14 +45,14 @@ def _unsure(version: str, reason: str) -> ClusterError:
 
 def require_tested(version: str) -> None:
     if not OLDEST <= release(version) <= NEWEST:
-        raise _unsure(version, "that version is untested")
+        raise _refusal(version, "that version is untested")
 
 
 def _replace(stack: ExitStack, name: str, value: Any) -> None:
     try:
         stack.enter_context(patch(f"ray._private.{name}", value))
     except (AttributeError, ImportError):
-        raise _unsure(import_module("ray").__version__, f"it has no {name} to override") from None
+        raise _refusal(import_module("ray").__version__, f"it has no {name} to override") from None
 
 
 def without_servers(stack: ExitStack) -> None:

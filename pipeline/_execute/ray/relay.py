@@ -1,7 +1,7 @@
-"""Ray in a process of its own.
+"""The relay holds the connection to Ray in a process of its own.
 
-When its raylet or head dies, Ray ends the connected process from C++. That must not be the one that holds the results
-and owes the user a message, or the user's notebook.
+When its raylet or head dies, Ray ends the connected process from C++. That must not be the user's notebook, or the
+process that holds the results and has to tell the user what happened.
 """
 
 import io
@@ -19,7 +19,7 @@ from typing import IO, Any
 from pipeline._common.errors import ClusterError
 from pipeline._common.platform import describe_exit, die_with_parent
 from pipeline._common.versions import build
-from pipeline._execute.pool import WORK, Pool, Request, Response
+from pipeline._execute.pool import WORK, PoolRequest, PoolResponse, WorkerPool
 from pipeline._execute.ray.connect import connected, usable_ray
 from pipeline._execute.sandbox.sandbox import LAUNCHER
 from solvers import InputError
@@ -27,10 +27,10 @@ from solvers import InputError
 _ANSWER_SECONDS = 300  # Ray gives up on a silent head after 60
 _CLOSE_SECONDS = 15
 
-Chore = Callable[[], None]
+IdleCallback = Callable[[], None]
 
 
-def no_chore() -> None:
+def do_nothing() -> None:
     pass
 
 
@@ -75,7 +75,7 @@ def serve(descriptor: str) -> None:
 
 
 class Relay:
-    """A pool that passes each call on to a RayPool in that process."""
+    """This pool passes each call on to a RayPool in the relay's process."""
 
     def __init__(self, log: IO[bytes]) -> None:
         ours, theirs = socket.socketpair()
@@ -88,7 +88,8 @@ class Relay:
                 pass_fds=[theirs.fileno()],
                 process_group=0,
             )
-        self._pipe, self._log = Connection(ours.detach()), log
+        self._pipe = Connection(ours.detach())
+        self._log = log
         self._is_connected = False
 
     def _death(self) -> ClusterError:
@@ -104,7 +105,7 @@ class Relay:
         words = f": {last}" if last else ""
         return ClusterError(f"Ray has died under the driver (the process connected to it {ending}{words})")
 
-    def _ask(self, message: Any, meanwhile: Chore = no_chore) -> Any:
+    def _ask(self, message: Any, meanwhile: IdleCallback = do_nothing) -> Any:
         try:
             self._pipe.send(message)
             meanwhile()
@@ -120,22 +121,22 @@ class Relay:
             raise self._death() from None
         raise ClusterError(f"Ray has not answered for {_ANSWER_SECONDS} s")
 
-    def connect(self, address: str | None, workers: int | None, target: str, meanwhile: Chore) -> None:
+    def connect(self, address: str | None, workers: int | None, target: str, meanwhile: IdleCallback) -> None:
         self._ask((address, workers, target, build()), meanwhile)
         self._is_connected = True
 
-    def exchange(self, request: Request) -> Response:
+    def exchange(self, request: PoolRequest) -> PoolResponse:
         return self._ask(("exchange", [request]))
 
-    def signs(self) -> Any:
-        return self._ask(("signs", []))
+    def cluster_health(self) -> Any:
+        return self._ask(("cluster_health", []))
 
-    def hang_up(self) -> None:
-        """The process then leaves Ray and ends, which `close` waits for."""
+    def disconnect(self) -> None:
+        """Close the pipe. The process then leaves Ray and ends, and `close` waits for that."""
         self._pipe.close()
 
     def close(self) -> None:
-        self.hang_up()
+        self.disconnect()
         try:
             with suppress(subprocess.TimeoutExpired):
                 self._process.wait(_CLOSE_SECONDS if self._is_connected else 2)
@@ -146,9 +147,9 @@ class Relay:
 
 @contextmanager
 def ray_pool(
-    address: str | None, workers: int | None, target: str = WORK, meanwhile: Chore = no_chore
-) -> Iterator[Pool]:
-    """A connection that this program has made itself is used as it is. Otherwise `meanwhile` fills the wait for one."""
+    address: str | None, workers: int | None, target: str = WORK, meanwhile: IdleCallback = do_nothing
+) -> Iterator[WorkerPool]:
+    """Yield a pool on Ray, and call `meanwhile` while waiting for it. A connection that exists is used as it is."""
     usable_ray()
     with ExitStack() as stack:
         if "ray" in sys.modules and sys.modules["ray"].is_initialized():

@@ -8,11 +8,11 @@ import ray
 
 from pipeline._common.errors import ClusterError
 from pipeline._common.versions import build
-from pipeline._execute.pool import WORK, Arrival, Request, Response
+from pipeline._execute.pool import WORK, Arrival, PoolRequest, PoolResponse
 
 _RECOUNT_SECONDS = 1.0
 _WAIT_SECONDS = 0.1
-_SIGNS_SECONDS = 20
+_HEALTH_SECONDS = 20
 _NODE = "ray.io/node-id"
 
 
@@ -65,7 +65,7 @@ class RayPool:
         self._next_count = 0.0
 
     def _usable_nodes(self) -> dict[str, float]:
-        """With their cores."""
+        """Return the number of cores of each node that can be given work."""
         alive = {node["NodeID"]: node["Resources"].get("CPU", 0) for node in ray.nodes() if node["Alive"]}
         if self._own_node not in alive:
             raise ClusterError("Ray has died on this machine: its node is no longer alive")
@@ -111,7 +111,7 @@ class RayPool:
             return Arrival(number, "refused")
         return Arrival(number, "done", delivery)
 
-    def _exchange(self, request: Request) -> Response:
+    def _exchange(self, request: PoolRequest) -> PoolResponse:
         if time.monotonic() > self._next_count:
             self._count_cores()
         for key in request.unshared:
@@ -126,19 +126,20 @@ class RayPool:
             enough = max(1, len(self._running) // 32)
             ready, _ = ray.wait(list(self._running), num_returns=enough, timeout=_WAIT_SECONDS)
             arrivals = list(map(self._collect, ready))
-        warnings, self._warnings = self._warnings, []
-        return Response(arrivals, self._cores, warnings)
+        warnings = self._warnings
+        self._warnings = []
+        return PoolResponse(arrivals, self._cores, warnings)
 
-    def exchange(self, request: Request) -> Response:
+    def exchange(self, request: PoolRequest) -> PoolResponse:
         try:
             return self._exchange(request)
         except (ray.exceptions.RayError, OSError) as error:
             raise ClusterError(f"Ray has failed under the driver ({_cause(error)})") from None
 
-    def signs(self) -> Any:
+    def cluster_health(self) -> Any:
         probe: Any = ray.remote(num_cpus=0, max_retries=0)(_make_probe())
         try:
             asked = {node: probe.options(label_selector={_NODE: node}).remote() for node in self._usable_nodes()}
-            return dict(zip(asked, ray.get(list(asked.values()), timeout=_SIGNS_SECONDS), strict=True))
+            return dict(zip(asked, ray.get(list(asked.values()), timeout=_HEALTH_SECONDS), strict=True))
         except (ray.exceptions.RayError, OSError):
             return None

@@ -1,4 +1,4 @@
-"""The process in which solvers run, so that whatever one does, its watcher lives to report it."""
+"""Solvers run in this child process, so that its parent lives to report whatever they do."""
 
 import faulthandler
 import pickle
@@ -16,7 +16,7 @@ from solvers._common import clock
 from solvers._problems.reduction import Reduction
 
 # Up to this many seconds of compiling do not end a batch, as its next run may well need the steps that are now here.
-_MOST_COMPILING = 20.0
+_MAX_COMPILING = 20.0
 
 
 def serve(descriptor: str) -> None:
@@ -24,7 +24,8 @@ def serve(descriptor: str) -> None:
     die_with_parent()
     faulthandler.enable()
     signal.pthread_sigmask(signal.SIG_SETMASK, [])
-    pipe, me = Connection(int(descriptor)), psutil.Process()
+    pipe = Connection(int(descriptor))
+    me = psutil.Process()
     running = False
 
     def relay(event: str) -> None:
@@ -39,7 +40,8 @@ def serve(descriptor: str) -> None:
             return
         pipe.send(("begin", 0))
         reductions: dict[str, Reduction] = {}
-        began, began_by_the_wall = clock.now(), time.monotonic()
+        began = clock.now()
+        began_by_the_wall = time.monotonic()
         for job in jobs:
             run = job.run
             if run.instance not in reductions:
@@ -52,6 +54,6 @@ def serve(descriptor: str) -> None:
             result = perform(job, reductions[run.instance])
             running = False
             pipe.send(("result", result))
-            if clock.now() - began > seconds or time.monotonic() - began_by_the_wall > seconds + _MOST_COMPILING:
+            if clock.now() - began > seconds or time.monotonic() - began_by_the_wall > seconds + _MAX_COMPILING:
                 break
         pipe.send(("end", None))

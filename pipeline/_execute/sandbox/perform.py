@@ -9,7 +9,7 @@ from pipeline._plugins.origin import load_solver, place_of
 from pipeline._plugins.programs import ProgramCrashedError
 from solvers._common import clock
 from solvers._common.errors import InfeasibleError, InvalidSelectionError, UndecidedError
-from solvers._exact.small.uncompiled import UNCOMPILED_FIRST
+from solvers._exact.choose import avoiding_compilation
 from solvers._problems.reduction import Reduction
 from solvers._runs.ledger import Ledger
 from solvers._runs.proof import Proof, Stretch, conclude, do_stretch, opening
@@ -92,7 +92,9 @@ def perform(job: Job, reduction: Reduction) -> Result:
     try:
         if proof:
             return _do_range(job, proof)
-        solver = UNCOMPILED_FIRST if recipe.avoids_compiling else load_solver(recipe.origin)
+        solver = load_solver(recipe.origin)
+        if recipe.avoids_compiling:
+            solver = avoiding_compilation(solver)
         spread = partial(_do_share, job) if job.may_split else do_whole
         return run(solver, reduction, recipe.params, recipe.budget, job.run.seed, spread)
     except _Partial as unfinished:

@@ -1,17 +1,137 @@
-"""Running jobs in a child process, killing it at a limit and replacing it when it dies."""
+"""The sandbox runs jobs in a child process, kills it at a limit, and replaces it when it dies."""
 
+import os
+import selectors
+import signal
+import socket
 import subprocess
+import sys
+import tempfile
+import time
 from collections.abc import Callable
 from contextlib import suppress
+from multiprocessing.connection import Connection
 from pathlib import Path
+from typing import Any
+
+import psutil
 
 import pipeline
-from pipeline._common.records import FAULT, Failure
+from pipeline._common.platform import describe_exit
+from pipeline._common.records import FAULT, Failure, assign_blame
 from pipeline._execute.jobs import Job, Result
-from pipeline._execute.sandbox.child_process import ChildProcess
-from pipeline._execute.sandbox.watch import Watch
+from pipeline._execute.sandbox.limits import MemoryWatch, RunLimits
 
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_CHECK_EVERY = 0.02  # seconds
+_SUSPENDED_SECONDS = 1.0  # a longer gap between two checks means that we were suspended
 LAUNCHER = Path(pipeline.__file__).parents[1] / "_knapsack_launcher.py"
+
+
+class ChildProcess:
+    """The process in which solvers run, as its parent sees it."""
+
+    def __init__(self, launcher: Path) -> None:
+        ours, theirs = socket.socketpair()
+        self.log = tempfile.TemporaryFile("a+b")  # noqa: SIM115
+        with theirs:
+            self.process = subprocess.Popen(
+                [sys.executable, "-P", launcher, "pipeline._execute.sandbox.child:serve", str(theirs.fileno())],
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.DEVNULL,
+                stderr=self.log,
+                pass_fds=[theirs.fileno()],
+                process_group=0,
+                env=_ONE_THREAD | dict(os.environ),
+            )
+        self.pipe = Connection(ours.detach())
+        self.handle = psutil.Process(self.process.pid)
+        self._selector = selectors.DefaultSelector()
+        self._selector.register(self.pipe, selectors.EVENT_READ)
+
+    def has_message(self, seconds: float) -> bool:
+        """Wait up to `seconds` for a message. The pipe's own `poll` would take as long as a small run."""
+        return bool(self._selector.select(seconds))
+
+    def end(self) -> str:
+        """Kill it, with any program that it started, and return the last of what it wrote to standard error."""
+        with suppress(ProcessLookupError, PermissionError):
+            os.killpg(self.process.pid, signal.SIGKILL)
+        self.process.wait()
+        self._selector.close()
+        self.pipe.close()
+        with self.log:
+            self.log.seek(max(0, self.log.seek(0, os.SEEK_END) - 2**16))
+            text = self.log.read().decode(errors="replace")
+        # After a fatal signal Python lists the calls, innermost first.
+        _, fatal, calls = text.partition("(most recent call first):")
+        return " ".join(calls.split("\n")[1:3] if fatal else text[-300:].split()).strip()
+
+
+class BatchWatch:
+    """This follows the child while it does one batch, and decides whose fault each failure is."""
+
+    def __init__(self, child: ChildProcess, jobs: list[Job], on_compile: Callable[[], None]) -> None:
+        self._child = child
+        self._jobs = jobs
+        self._on_compile = on_compile
+        self._memory = MemoryWatch()
+        self._limits = RunLimits(jobs[0].run.recipe.budget, child.handle)
+        self._has_begun = False
+        self.results: list[Result] = []
+
+    def _add(self, result: Result) -> None:
+        if isinstance(result, Failure):
+            result = assign_blame(result, self._memory.may_have_run_out)
+        self.results.append(result)
+
+    def _on_event(self, event: str, content: Any) -> None:
+        if event == "result":
+            self._add(content)
+            following = self._jobs[min(len(self.results), len(self._jobs) - 1)]
+            self._limits = RunLimits(following.run.recipe.budget, self._child.handle)
+        elif event == "begin":
+            self._has_begun = True
+        elif event == "compile":
+            self._on_compile()
+        else:
+            self._limits.on_event(event, content)
+
+    def _breach(self) -> Failure | None:
+        use = self._memory.shortage()
+        return self._limits.breach() or (self._limits.overuse(use) if use else None)
+
+    def wait(self) -> Failure | None:
+        """Wait for the batch to end, or return the failure of a job that breaks a limit.
+
+        EOFError means that the child has died.
+        """
+        child = self._child
+        checked = time.monotonic()
+        while True:
+            if child.has_message(_CHECK_EVERY):
+                event, content = child.pipe.recv()
+                if event == "end":
+                    return None
+                self._on_event(event, content)
+            elif child.process.poll() is not None:
+                raise EOFError  # something that it started still holds the pipe open
+            gap = time.monotonic() - checked
+            if gap > _CHECK_EVERY and not child.has_message(0):
+                if gap > _SUSPENDED_SECONDS:
+                    self._limits.discount(gap)
+                checked = time.monotonic()
+                if failure := self._breach():
+                    return failure
+
+    def add_death(self, output: str) -> None:
+        cause = f"the solver's process {describe_exit(self._child.process.returncode)}"
+        if output:
+            cause += f": {output}"
+        if self._has_begun:
+            self._add(Failure("crashed", cause, self._limits.seconds))
+        else:
+            self._add(Failure(FAULT, f"before any solver was called, {cause}"))
 
 
 class Sandbox:
@@ -20,11 +140,12 @@ class Sandbox:
         self._on_compile = on_compile
 
     def close(self) -> str:
-        child, self._child = self._child, None
+        child = self._child
+        self._child = None
         return child.end() if child else ""
 
     def run(self, jobs: list[Job], problems: dict[str, bytes], seconds: float = 1.0) -> list[Result]:
-        """Results for the first jobs, at least one. The batch ends early after `seconds`, or when the child is lost."""
+        """Return the results of the first jobs, at least one. The batch ends after `seconds` or if the child dies."""
         if self._child and self._child.process.poll() is not None:
             self.close()
         try:
@@ -32,10 +153,10 @@ class Sandbox:
             child.log.truncate(0)
         except OSError as error:
             return [Failure(FAULT, f"no process could be started for the solver: {error}")]
-        watch = Watch(child, jobs, self._on_compile)
+        watch = BatchWatch(child, jobs, self._on_compile)
         try:
             child.pipe.send((jobs, problems, seconds))
-            if breach := watch.until_the_end():
+            if breach := watch.wait():
                 self.close()
                 watch.results.append(breach)
         except (EOFError, OSError):

@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,17 +11,32 @@ from numpy.typing import NDArray
 
 from pipeline._common.claims import CLAIMS, Sink
 from pipeline._common.records import FAULT, Failure, PartialResult
-from pipeline._execute.batches import Batch, Delivery
-from pipeline._execute.jobs import Job, Reply, Result
-from pipeline._execute.scheduler.backlog import Backlog
+from pipeline._execute.jobs import Delivery, Job, Result, Sender
+from pipeline._execute.scheduler.backlog import Backlog, Undone
 from pipeline._execute.scheduler.splits import Splits
-from pipeline._execute.scheduler.undone import Undone
 from pipeline._plan.columns import Places, Plan
 
-_MOST_CRASHES = 2  # of the solver's process; the cause may have been outside it
-_MOST_DEATHS = 3  # of its worker
-_MOST_FAULTS = 3
-_MOST_STRIKES = 3  # runs of a solver left undone in a row, after which its others are not tried
+_MAX_CRASHES = 2  # of the solver's process; the cause may have been outside it
+_MAX_DEATHS = 3  # of its worker
+_MAX_FAULTS = 3
+_MAX_UNDONE_IN_A_ROW = 3  # runs of a solver left undone in a row, after which its others are not tried
+
+
+@dataclass
+class Batch:
+    """The runs of one task, as the driver remembers them."""
+
+    places: Places
+    job: Job | None = None  # for a later part of a split run, which travels alone
+    is_solo: bool = False  # nothing else of ours runs meanwhile
+    # What has become of it so far.
+    faults: int = 0
+    crashes: int = 0
+    deaths: int = 0  # of its worker
+    health: Any = None  # the cluster's health after the last of those deaths
+
+    def halves(self) -> list["Batch"]:
+        return [replace(self, places=places) for places in np.array_split(self.places, 2)]
 
 
 class Dispatch:
@@ -39,12 +55,15 @@ class Dispatch:
         progress: dict[str, PartialResult],
         is_careful: bool,
     ) -> None:
-        self._plan, self._sink, self._is_careful = plan, sink, is_careful
-        self._backlog, self._splits = Backlog(plan, groups, sizes), Splits(progress)
+        self._plan = plan
+        self._sink = sink
+        self._is_careful = is_careful
+        self._backlog = Backlog(plan, groups, sizes)
+        self._splits = Splits(progress)
         self._again: deque[Batch] = deque()
         self._places: dict[str, int] = {}  # of the split runs
         self._solvers = plan.solvers()[1]  # by recipe
-        self._strikes = np.zeros(len(plan.recipes), np.int64)  # by solver
+        self._undone_in_a_row = np.zeros(len(plan.recipes), np.int64)  # by solver
         self._careful_window = 1
         self.left = len(self._backlog)
         self.undone = Undone()
@@ -88,24 +107,24 @@ class Dispatch:
             lone = batch
             if len(batch.places) > 1:
                 lone = Batch(batch.places[position : position + 1], is_solo=batch.is_solo)
-            self._judge(lone, result, delivery.sender)
+            self._retry_or_settle(lone, result, delivery.sender)
 
     def _succeed(self, places: Places) -> None:
         self._careful_window += 1
-        self._strikes[self._solvers[self._plan.recipe[places]]] = 0
+        self._undone_in_a_row[self._solvers[self._plan.recipe[places]]] = 0
 
-    def _judge(self, batch: Batch, result: Result, sender: Reply) -> None:
+    def _retry_or_settle(self, batch: Batch, result: Result, sender: Sender) -> None:
         if isinstance(result, Failure) and result.status == FAULT:
             self.fault(batch, result.error)
             return
         if isinstance(result, Failure) and result.status == "crashed":
             batch.crashes += 1
-            if batch.crashes < _MOST_CRASHES:
+            if batch.crashes < _MAX_CRASHES:
                 self.put_back(batch)
                 return
         self._settle(batch, result, sender)
 
-    def _settle(self, batch: Batch, result: Result, sender: Reply) -> None:
+    def _settle(self, batch: Batch, result: Result, sender: Sender) -> None:
         place = int(batch.places[0])
         job = batch.job or Job(self._plan.run(place), may_split=True)
         self._succeed(batch.places)
@@ -116,20 +135,21 @@ class Dispatch:
             self.left -= 1
             self._sink.add(place, whole, sender.node)
 
-    def worker_died(self, batch: Batch, cause: str, signs: Callable[[], Any]) -> None:
-        """The solver is blamed only if that keeps happening to one run, while `signs` show nothing else amiss."""
+    def worker_died(self, batch: Batch, cause: str, cluster_health: Callable[[], Any]) -> None:
+        """Try the batch again. Its solver is blamed only if one run keeps killing workers on a healthy cluster."""
         batch.deaths += 1
         if batch.deaths == 1:
             self.put_back(batch)
         elif len(batch.places) > 1:
             self._again.extendleft(Batch(half.places, deaths=1) for half in batch.halves())
         else:
-            before, batch.signs = batch.signs, signs()
-            if batch.deaths < _MOST_DEATHS:
+            before = batch.health
+            batch.health = cluster_health()
+            if batch.deaths < _MAX_DEATHS:
                 self.put_back(batch)
-            elif batch.signs is not None and batch.signs == before:
+            elif batch.health is not None and batch.health == before:
                 error = f"its Ray worker died {batch.deaths} times, with nothing else amiss ({cause})"
-                self._settle(batch, Failure("crashed", error), Reply([], "", 0))
+                self._settle(batch, Failure("crashed", error), Sender("", 0))
             else:
                 self.fault(batch, f"its Ray worker died, while nodes were lost or short of memory ({cause})")
 
@@ -138,7 +158,7 @@ class Dispatch:
             return
         batch.faults += 1
         self._careful_window = 1
-        is_last_try = batch.is_solo if self._is_careful else batch.faults >= _MOST_FAULTS
+        is_last_try = batch.is_solo if self._is_careful else batch.faults >= _MAX_FAULTS
         if not is_last_try:
             self.put_back(batch)
         elif len(batch.places) > 1:
@@ -151,16 +171,16 @@ class Dispatch:
             self._splits.suspend(batch.job.run.id)
         self._leave(batch.places, cause)
         solver = self._solvers[self._plan.recipe[batch.places[0]]]
-        self._strikes[solver] += 1
-        if self._strikes[solver] < _MOST_STRIKES:
+        self._undone_in_a_row[solver] += 1
+        if self._undone_in_a_row[solver] < _MAX_UNDONE_IN_A_ROW:
             return
-        is_struck = self._solvers == solver
-        self._leave(self._backlog.withdraw(is_struck))
+        is_given_up = self._solvers == solver
+        self._leave(self._backlog.withdraw(is_given_up))
         for waiting in self._again:
             if not waiting.job:
-                struck = is_struck[self._plan.recipe[waiting.places]]
-                self._leave(waiting.places[struck])
-                waiting.places = waiting.places[~struck]
+                given_up = is_given_up[self._plan.recipe[waiting.places]]
+                self._leave(waiting.places[given_up])
+                waiting.places = waiting.places[~given_up]
         self._again = deque(waiting for waiting in self._again if len(waiting.places))
 
     def _leave(self, places: Places, cause: str | None = None) -> None:

@@ -1,4 +1,4 @@
-"""The driver's loop: a bounded window of tasks."""
+"""The driver's loop keeps a bounded number of tasks in flight."""
 
 import itertools
 import pickle
@@ -13,19 +13,16 @@ from pipeline._common.claims import Sink
 from pipeline._common.errors import ClusterError
 from pipeline._common.records import PartialResult
 from pipeline._common.text import say, warn
-from pipeline._execute.batches import Batch, Delivery, Order
-from pipeline._execute.jobs import Meet
-from pipeline._execute.pool import Arrival, Pool, Request, Task
-from pipeline._execute.scheduler.backlog import batch_seconds
-from pipeline._execute.scheduler.dispatch import Dispatch
-from pipeline._execute.scheduler.pilots import pilots
-from pipeline._execute.scheduler.undone import Undone
+from pipeline._execute.jobs import Delivery, NodeCallback, Order
+from pipeline._execute.pool import Arrival, PoolRequest, Task, WorkerPool
+from pipeline._execute.scheduler.backlog import Undone, batch_seconds, warm_up_runs
+from pipeline._execute.scheduler.dispatch import Batch, Dispatch
 from pipeline._plan.columns import Places, Plan
 from solvers._problems import Problem
 
 NO_CORES_SECONDS = 900  # time enough for an autoscaler to bring a node
 _SHARED_NUMBERS = 1000  # a problem with more weights goes through the object store
-_MOST_PICKLED = 256  # of the smaller ones
+_MAX_PICKLED = 256  # of the smaller ones
 _numbers = itertools.count()  # a pool may outlive a driver, and deliver its tasks to the next
 
 
@@ -34,26 +31,31 @@ class Driver:
 
     def __init__(
         self,
-        pool: Pool,
+        pool: WorkerPool,
         plan: Plan,
         problems: Sequence[Problem],
         workers: int | None,
-        meet: Meet,
+        on_node_seen: NodeCallback,
         tick: Callable[[float], None],
     ) -> None:
-        self._pool, self._plan, self._problems, self._most_workers = pool, plan, problems, workers
-        self._meet, self._tick = meet, tick
+        self._pool = pool
+        self._plan = plan
+        self._problems = problems
+        self._most_workers = workers
+        self._on_node_seen = on_node_seen
+        self._tick = tick
         self._sizes = np.array([problem.size for problem in problems])
         self._running: dict[int, tuple[Dispatch, Batch, list[str]]] = {}
         self._shared: Counter[str] = Counter()  # with the number of running tasks that use each
-        self._pickled = lru_cache(_MOST_PICKLED)(lambda instance: pickle.dumps(problems[instance]))
+        self._pickled = lru_cache(_MAX_PICKLED)(lambda instance: pickle.dumps(problems[instance]))
         self._cores = -1
         self._had_cores = time.monotonic()
 
-    def _add_task(self, request: Request, dispatch: Dispatch, batch: Batch, workers: int) -> None:
+    def _add_task(self, request: PoolRequest, dispatch: Dispatch, batch: Batch, workers: int) -> None:
         problems: dict[str, bytes | None] = {}
         for instance in dict.fromkeys(self._plan.instance[batch.places].tolist()):
-            key, problem = self._plan.keys[instance], self._problems[instance]
+            key = self._plan.keys[instance]
+            problem = self._problems[instance]
             if problem.weights.size <= _SHARED_NUMBERS:
                 problems[key] = self._pickled(instance)
                 continue
@@ -66,8 +68,8 @@ class Driver:
         request.tasks.append(Task(number, pickle.dumps(order), problems))
         self._running[number] = dispatch, batch, [key for key, problem in problems.items() if problem is None]
 
-    def _request(self, dispatch: Dispatch) -> Request:
-        request = Request()
+    def _request(self, dispatch: Dispatch) -> PoolRequest:
+        request = PoolRequest()
         workers = max(1, min(self._cores, self._most_workers or self._cores))
         # A second task for each core hides the round trip, and tells an autoscaler that there is more to do.
         window = workers if workers < self._cores else 2 * workers
@@ -97,13 +99,13 @@ class Driver:
             return
         dispatch, batch, shared = self._running.pop(arrival.number)
         self._shared.subtract(shared)
-        if arrival.fate == "done":
+        if arrival.status == "done":
             delivery: Delivery = pickle.loads(arrival.content)
-            self._meet(delivery.sender.node, delivery.sender.machine)
+            self._on_node_seen(delivery.sender.node, delivery.sender.machine)
             dispatch.receive(batch, delivery)
-        elif arrival.fate == "died":
-            dispatch.worker_died(batch, arrival.content, self._pool.signs)
-        elif arrival.fate == "lost":
+        elif arrival.status == "died":
+            dispatch.worker_died(batch, arrival.content, self._pool.cluster_health)
+        elif arrival.status == "lost":
             dispatch.fault(batch, arrival.content)
         else:
             dispatch.put_back(batch)
@@ -123,17 +125,18 @@ class Driver:
         return places[np.argsort(-self._plan.work[places], kind="stable")]
 
     def drive(self, places: Places, sink: Sink, progress: dict[str, PartialResult]) -> Undone:
-        """Split runs go on from their entry in `progress`, and keep it up to date."""
-        plan, sizes = self._plan, self._sizes
+        """Do the runs, and return those left undone. Split runs continue from `progress`, and keep it up to date."""
+        plan = self._plan
+        sizes = self._sizes
         places = self._longest_first(places)
-        groups = pilots(plan, places, self._problems)
+        groups = warm_up_runs(plan, places, self._problems)
         groups.append(places[~np.isin(places, [place for group in groups for place in group])])
         undone = self._pass(Dispatch(plan, groups, sizes, sink, progress, is_careful=False))
         if undone.example:
             warn(f"{len(undone.places):,} run(s) are tried again, at first one at a time: {undone.example[1]}")
-            # From the other end, so that a few runs that can never fit do not keep the others from being tried.
+            # The shortest go first, so that a few runs that can never fit do not keep the others from being tried.
             places = self._longest_first(np.sort(undone.places))[::-1]
             undone = self._pass(Dispatch(plan, [places], sizes, sink, progress, is_careful=True))
         if self._shared:
-            self._pool.exchange(Request(unshared=list(self._shared)))
+            self._pool.exchange(PoolRequest(unshared=list(self._shared)))
         return undone

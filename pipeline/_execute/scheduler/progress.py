@@ -1,4 +1,4 @@
-"""Runs done, failures and time left: a bar on a terminal, plain lines elsewhere."""
+"""This shows the runs done, the failures and the time left: as a bar on a terminal, and as plain lines elsewhere."""
 
 import sys
 import time
@@ -18,17 +18,21 @@ _START_SECONDS = 30.0
 _START_SHARE = 0.05
 
 
-class Progress:
+class ProgressDisplay:
     """The time left goes by the work that is guessed to be left, since long runs come first."""
 
     def __init__(self, plan: Plan, places: Places, names: list[str], quiet: bool) -> None:
         """`names` are those of the instances. When quiet, it tells only of each label's first failure."""
-        self._plan, self._names, self._quiet = plan, names, quiet
+        self._plan = plan
+        self._names = names
+        self._quiet = quiet
         self._total = plan.listed(places)
         self._work = float(plan.work[places].sum())
         self._mean_work = self._work / len(places)
         self._failing: set[int] = set()
-        self._done, self._failed, self._work_done = 0, 0, 0.0
+        self._done = 0
+        self._failed = 0
+        self._work_done = 0.0
         self._began = self._shown = time.monotonic()
         self._bar: Any = None
 
@@ -50,8 +54,9 @@ class Progress:
             say(f"{self._counts()}, in {time.monotonic() - self._began:.1f} s")
 
     def count(self, places: Places, rows: pa.Table) -> None:
-        """Hear of runs that are stored."""
-        plan, failed = self._plan, np.flatnonzero(have_failed(rows["status"]))
+        """Count runs that have been stored."""
+        plan = self._plan
+        failed = np.flatnonzero(have_failed(rows["status"]))
         self._work_done += float(plan.work[places].sum())
         self._done += plan.listed(places)
         self._failed += plan.listed(places[failed])
@@ -78,7 +83,8 @@ class Progress:
         elapsed = now - self._began
         if now - self._shown < (0.1 if self._bar else min(60, max(_FIRST_LINE_AFTER, elapsed / 5))):
             return
-        self._shown, work = now, min(self._work, self._work_done + partly_done * self._mean_work)
+        self._shown = now
+        work = min(self._work, self._work_done + partly_done * self._mean_work)
         left = self._time_left(elapsed, work)
         if self._bar:
             self._bar.update(0, completed=work, description=f"{self._counts()}, {left}")
