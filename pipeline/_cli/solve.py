@@ -37,11 +37,9 @@ def _check_output(output: Path, file: Path) -> None:
 
 
 def _request(solver: Any, *arguments: Any) -> Request:
-    if solver == "exact":
-        from solvers._exact.small.uncompiled import UNCOMPILED_FIRST
+    from solvers._exact.choose import avoiding_compilation
 
-        return Request(UNCOMPILED_FIRST, *arguments)
-    return Request(find(solver), *arguments)
+    return Request(avoiding_compilation(find(solver)), *arguments)
 
 
 def _solved(instance: "Instance", request: Request, watcher: "Watcher") -> Solution | InfeasibleError | UndecidedError:

@@ -12,7 +12,7 @@ import numpy as np
 
 from pipeline._instances.formats.labelled import labelled_format
 from pipeline._instances.formats.pabulib import PABULIB, read_pabulib
-from pipeline._instances.formats.plain import read_numbers
+from pipeline._instances.formats.plain import read_plain
 from pipeline._instances.formats.unbounded import PYASUKP, read_pyasukp
 from pipeline._instances.generators import PISINGER_CLASSES
 from pipeline._instances.instance import Instance
@@ -20,13 +20,13 @@ from pipeline._instances.marks import given_capacity
 from pipeline._instances.options import ReadOptions
 from pipeline._instances.reading import CapacitySource
 from pipeline._instances.rules import with_rules
-from pipeline._instances.tables.delimited import from_text
-from pipeline._instances.tables.frames import from_frame, from_parquet
 from pipeline._instances.tables.grids import Grid
-from pipeline._instances.tables.items import read_table
-from pipeline._instances.tables.json_text import JSON, parse_json
-from pipeline._instances.tables.objects import from_object
-from pipeline._instances.tables.workbooks import from_workbook
+from pipeline._instances.tables.read import read_table
+from pipeline._instances.tables.sources.delimited import from_text
+from pipeline._instances.tables.sources.frames import from_frame, from_parquet
+from pipeline._instances.tables.sources.json_text import JSON, parse_json
+from pipeline._instances.tables.sources.objects import from_object
+from pipeline._instances.tables.sources.workbooks import from_workbook
 from pipeline._instances.text import decode, read_bytes
 from solvers import InputError
 from solvers._common.digits import Digits
@@ -119,7 +119,7 @@ def _detect_and_read(path: Path, options: ReadOptions) -> list[Instance]:
     if PABULIB.match(opening):
         _refuse_order(options)
         instance = read_pabulib(text, name, options)
-    elif plain := read_numbers(text, path, name, options):
+    elif plain := read_plain(text, path, name, options):
         return [_plain_with_options(plain, options, opening)]
     else:
         grid = from_text(text, options)

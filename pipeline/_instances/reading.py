@@ -9,7 +9,7 @@ from solvers._common.numbers import Integers, Number
 if TYPE_CHECKING:
     from pipeline._instances.tables.grids import Grid
 
-Rule = Literal["quantity", "cost", "yes/no", "maximum", "minimum", "dependency", "table"]
+RuleKind = Literal["quantity", "cost", "yes/no", "maximum", "minimum", "dependency", "table"]
 Role = str | int | tuple[str, ...]
 
 
@@ -27,7 +27,7 @@ class Ignored:
 
     kind: Literal["column", "limit", "field", "sheet", "table"]
     title: str
-    rule: Rule | None = None  # the kind of rule that it looks like
+    rule: RuleKind | None = None  # the kind of rule that it looks like
     value: Number | None = None  # of a limit
     column: str | None = None  # the title of the column that a limit is on
     hidden: bool = False

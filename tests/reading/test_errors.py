@@ -69,6 +69,6 @@ def test_skipping_rows_is_not_advised_where_it_would_hide_the_cause(saved, rows,
 
 
 def test_running_out_of_memory_is_a_message(saved, monkeypatch):
-    monkeypatch.setattr("pipeline._instances.tables.items.lay_out", lambda *_: np.empty(2**60, np.uint8))
+    monkeypatch.setattr("pipeline._instances.tables.read.find_body", lambda *_: np.empty(2**60, np.uint8))
     with pytest.raises(InputError, match=r"t\.csv: there is not enough memory"):
         one(saved("value,cost\n1,2\n"), capacity=5)

@@ -42,7 +42,7 @@ def test_a_sorted_series_is_paired_by_its_index():
 
 
 def test_a_key_on_one_side_only_is_named():
-    with pytest.raises(InputError, match=r"'weights' has the key.* 'axe', which 'values' lacks"):
+    with pytest.raises(InputError, match=r"'axe' is in 'weights' but not in 'values'"):
         one({"values": VALUES, "weights": WEIGHTS | {"axe": 2}}, capacity=7)
 
 

@@ -66,11 +66,11 @@ def test_keyed_columns_are_paired_by_key(profits, weights):
 @pytest.mark.parametrize(
     ("profits", "weights", "message"),
     [
-        ({"axe": 1, "saw": 2}, {"axe": 1}, "'saw' has a profit but no weight"),
-        ({"axe": 1}, {"axe": 1, "saw": 2}, "'saw' has a weight but no profit"),
-        ({"axe": 1}, [1], "only the profits have keys"),
-        ({3, 4}, [1, 2], "profits are a set"),
-        (pd.Series([1, 2, 3], ["a", "a", "b"]), pd.Series([1, 2, 3], ["b", "a", "a"]), "key 'a' 2 times"),
+        ({"axe": 1, "saw": 2}, {"axe": 1}, "'saw' is in the profits but not in the weights"),
+        ({"axe": 1}, {"axe": 1, "saw": 2}, "'saw' is in the weights but not in the profits"),
+        ({"axe": 1}, [1], "keys only in the profits"),
+        ({3, 4}, [1, 2], "profits cannot be a set"),
+        (pd.Series([1, 2, 3], ["a", "a", "b"]), pd.Series([1, 2, 3], ["b", "a", "a"]), "key 'a' comes 2 times"),
     ],
 )
 def test_columns_that_cannot_be_paired_are_refused(profits, weights, message):
@@ -115,7 +115,7 @@ def test_named_rows_meet_their_capacities_by_name(table):
         ([[1, 2, 3]], 4, "capacities must be a list"),
         ([[1, 2, 3], [1, -2, 3]], [4, 4], "row 1: the weight of item 1 is -2"),
         ([], [], "no capacities"),
-        ({"cost": [1, 2, 3]}, {"costs": 4}, "capacity for 'costs', but no weights"),
+        ({"cost": [1, 2, 3]}, {"costs": 4}, "'costs' is in the capacities but not in the weights"),
     ],
 )
 def test_a_bad_weight_matrix_is_named(weights, capacities, message):

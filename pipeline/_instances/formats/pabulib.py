@@ -11,8 +11,8 @@ from pipeline._instances.numerals import numeral
 from pipeline._instances.options import ReadOptions, how_to_set
 from pipeline._instances.reading import Ignored
 from pipeline._instances.tables.grids import Grid, cell_at
-from pipeline._instances.tables.items import read_table
-from pipeline._instances.tables.records import records
+from pipeline._instances.tables.read import read_table
+from pipeline._instances.tables.sources.records import records
 from solvers import InputError
 
 PABULIB = re.compile(r'\s*"?META"?[; \t]*\n', re.IGNORECASE)

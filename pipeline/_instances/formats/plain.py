@@ -22,9 +22,10 @@ from pipeline._instances.marks import given_capacity
 from pipeline._instances.options import ReadOptions, how_to_set
 from pipeline._instances.reading import CapacitySource, Reading
 from pipeline._instances.tables.grids import Grid
-from pipeline._instances.tables.items import read_table
+from pipeline._instances.tables.labels import keyword
+from pipeline._instances.tables.read import read_table
 from pipeline._instances.tables.roles import OTHER, find_roles, names_both
-from pipeline._instances.tables.titles import HEADERS, keyword
+from pipeline._instances.tables.vocabulary import HEADERS
 from solvers import InputError, Knapsack
 from solvers._common.numbers import Number
 
@@ -148,7 +149,7 @@ def _by_shape(lines: list[Line], order: list[str], path: Path, name: str, option
     raise InputError(f"line {lines[0].number} begins no known format: {_LAYOUTS}")
 
 
-def read_numbers(text: str, path: Path, name: str, options: ReadOptions) -> Instance | None:
+def read_plain(text: str, path: Path, name: str, options: ReadOptions) -> Instance | None:
     """None if the text is rather a table."""
     opening = text[:10_000]
     if options.titles and options.decimal != "," and _STARTS_WITH_COMMAS.match(opening) and ";" not in opening:

@@ -1,1 +1,1 @@
-"""Tables of items, as people keep them: CSV, workbooks, Parquet, JSON and frames."""
+"""The reader of tables. `read.py` lists its stages, and `stages.py` has the record that each returns."""

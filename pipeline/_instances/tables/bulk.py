@@ -1,11 +1,12 @@
-"""The ordinary item rows of a large table, which are read a column at a time.
+"""The fast path for a large table, whose ordinary item rows are read a column at a time.
 
-Every other row goes the careful way, with its neighbours and one example of each kind of cell. So all that is decided
+Every other row is read one by one, with its neighbours and one example of each kind of cell. So all that is decided
 about the table is decided as for a small one, and the result is the same.
 """
 
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from decimal import Decimal
-from heapq import merge
 from typing import Any
 
 import numpy as np
@@ -13,16 +14,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from pipeline._instances.numerals import numeral
-from pipeline._instances.options import ReadOptions
-from pipeline._instances.tables.columnar import ColumnRows, as_arrow, as_numpy, cells_of
-from pipeline._instances.tables.columns import Columns
-from pipeline._instances.tables.entries import Entry
-from pipeline._instances.tables.grids import OPENING_ROWS
+from pipeline._instances.tables.grids import OPENING_ROWS, Grid
 from pipeline._instances.tables.shapes import Shapes
-from pipeline._instances.tables.summaries import SUMMARY_WORDS
-from pipeline._instances.tables.titles import LIMIT_WORDS
-from pipeline._instances.tables.totals import TOTAL_WORDS
+from pipeline._instances.tables.sources.columnar import ColumnRows, as_arrow, as_numpy, cells_of
+from pipeline._instances.tables.stages import Bulk, Columns, Entry, TableHeader
+from pipeline._instances.tables.vocabulary import LIMIT_WORDS, SUMMARY_WORDS, TOTAL_WORDS
 from solvers._common.digits import Digits, from_texts
+from solvers._common.numbers import Integers
 
 _LABELS = rf"(?i)(?:^|[^a-z0-9])(?:{TOTAL_WORDS}|{SUMMARY_WORDS}|all|overall|average|mean)(?:$|[^a-z0-9])"
 _LIMITS = rf"(?i){'|'.join(sorted(LIMIT_WORDS))}"
@@ -57,76 +55,85 @@ def _doubtful_text(rows: ColumnRows, columns: Columns) -> np.ndarray:
     return doubtful
 
 
-class Bulk:
-    def __init__(self, rows: ColumnRows, columns: Columns, options: ReadOptions) -> None:
-        self.rows, self.columns = rows, columns
-        self.shapes: dict[int, Shapes] = {}
-        self.digits: dict[int, Digits] = {}
-        ordinary = ~_doubtful_text(rows, columns)
-        if max(columns.roles.values()) >= len(rows.columns):
-            ordinary[:] = False
-        for k in columns.numbers:
-            texts = rows.texts(k) if k < len(rows.columns) else None
-            if texts is None or numeral(columns.titles[k]):  # a repeated header would look like an item
-                ordinary[:] = False
-                continue
-            self.shapes[k] = Shapes(texts, not pa.types.is_string(rows.columns[k].type), options.decimal)
-            ordinary &= self.shapes[k].readable
-        ordinary[: columns.row + 1] = False
+@dataclass(frozen=True)
+class _ArrowBulk(Bulk):
+    rows: ColumnRows
+    columns: Columns
+    is_ordinary: np.ndarray  # It has an entry for each place in the grid.
+    shapes: Mapping[int, Shapes]  # Until the decimal marks are known, these hold the numbers.
+    digits: Mapping[int, Digits]
 
-        self.ordinary = ordinary & np.r_[ordinary[1:], False] & np.r_[False, ordinary[:-1]]
-        self.ordinary[: columns.row + 1 + OPENING_ROWS] = False
-        places = np.flatnonzero(self.ordinary)
-        for shapes in self.shapes.values():
-            self.ordinary[shapes.examples(places)] = False
+    def places(self) -> Integers:
+        return np.flatnonzero(self.is_ordinary)
 
-    def careful_rows(self) -> dict[int, list[Any]]:
-        """The other rows below the header, by place."""
-        places = np.flatnonzero(~self.ordinary)[self.columns.row + 1 :]
+    def other_rows(self, grid: Grid, start: int) -> dict[int, list[Any]]:
+        places = np.flatnonzero(~self.is_ordinary)[start:]
         return dict(zip(places.tolist(), self.rows.take(places), strict=True))
 
-    def with_runs(self, entries: list[Entry], marks: dict[int, str]) -> list[Entry]:
-        """The entries, and one more for each run of ordinary rows."""
-        if not self.ordinary.any():
-            return entries
-        self.digits = {k: self.shapes.pop(k).under(marks[k]) for k in self.columns.numbers}
-        edges = np.flatnonzero(self.ordinary[1:] != self.ordinary[:-1]) + 1
-        profits, weights = (self._floats(k) for k in (self.columns.profit, self.columns.weight))
-        # Floats will do, since a total is told with a far wider tolerance.
+    def under(self, marks: Mapping[int, str]) -> Bulk:
+        if not self.is_ordinary.any():
+            return Bulk()
+        return replace(self, shapes={}, digits={k: shapes.under(marks[k]) for k, shapes in self.shapes.items()})
+
+    def runs(self) -> list[Entry]:
+        edges = np.flatnonzero(self.is_ordinary[1:] != self.is_ordinary[:-1]) + 1
+        profits = self._floats(self.columns.profit)
+        weights = self._floats(self.columns.weight)
+        # Floats are precise enough here, because a total is recognised with a far wider tolerance.
         sums = np.add.reduceat(profits, edges), np.add.reduceat(weights, edges), np.maximum.reduceat(weights, edges)
         profit, weight, heaviest = ([Decimal(str(value)) for value in each[::2].tolist()] for each in sums)
-        runs = [
+        return [
             Entry(start, 0, "", profit[k], weight[k], stop - start, heaviest[k])
             for k, (start, stop) in enumerate(edges.reshape(-1, 2).tolist())
         ]
-        return list(merge(entries, runs, key=lambda entry: entry.place))
 
     def _floats(self, k: int) -> np.ndarray:
         digits, places = self.digits[k]
         return digits / (10.0 ** np.arange(places.max() + 1))[places]
 
-    def numbers(self, k: int, careful: dict[int, Any], places: np.ndarray) -> Digits | list[Any]:
-        """The column's numbers at `places`, given those of the careful rows."""
-        if not self.digits:
-            return [careful[place] for place in places.tolist()]
-        digits, decimals = self.digits[k]
-        if written := from_texts(map(str, careful.values())):
-            digits[list(careful)], decimals[list(careful)] = written
-            return Digits(digits[places], decimals[places])
-        numbers = Digits(digits[places], decimals[places]).numbers()
-        return [careful.get(place, number) for place, number in zip(places.tolist(), numbers, strict=True)]
+    def numbers(self, k: int, others: dict[int, Any], places: Integers) -> Digits | list[Any]:
+        column = Digits(self.digits[k].digits[places], self.digits[k].places[places])
+        positions = np.flatnonzero(~self.is_ordinary[places])
+        values = [others[place] for place in places[positions].tolist()]
+        if written := from_texts(map(str, values)):
+            column.digits[positions] = written.digits
+            column.places[positions] = written.places
+            return column
+        return [others.get(place, number) for place, number in zip(places.tolist(), column.numbers(), strict=True)]
 
-    def names(self, careful: dict[int, str], places: np.ndarray) -> list[str]:
-        """Likewise the names. They take most of the memory, so the numbers are let go first."""
+    def names(self, others: dict[int, str], places: Integers) -> list[str]:
         assert self.columns.name is not None
-        self.digits.clear()
-        pa.default_memory_pool().release_unused()
-        if not self.ordinary.any():
-            return [careful[place] for place in places.tolist()]
+        pa.default_memory_pool().release_unused()  # The names take most of the memory.
         column = self.rows.columns[self.columns.name]
         names = cells_of(column.take(as_arrow(places)))
         if not pa.types.is_string(column.type):
             names = list(map(str, names))
-        for position in np.flatnonzero(~self.ordinary[places]).tolist():
-            names[position] = careful[places[position]]
+        for position in np.flatnonzero(~self.is_ordinary[places]).tolist():
+            names[position] = others[places[position]]
         return names
+
+
+def find_bulk(table: TableHeader) -> Bulk:
+    """Find the rows that are items beyond doubt."""
+    rows = table.grid.rows
+    columns = table.columns
+    assert isinstance(rows, ColumnRows)
+    shapes = {}
+    ordinary = ~_doubtful_text(rows, columns)
+    if max(columns.roles.values()) >= len(rows.columns):
+        ordinary[:] = False
+    for k in columns.numbers:
+        texts = rows.texts(k) if k < len(rows.columns) else None
+        if texts is None or numeral(columns.titles[k]):  # A repeated header would look like an item.
+            ordinary[:] = False
+            continue
+        shapes[k] = Shapes(texts, not pa.types.is_string(rows.columns[k].type), table.options.decimal)
+        ordinary &= shapes[k].readable
+    ordinary[: columns.row + 1] = False
+
+    ordinary = ordinary & np.r_[ordinary[1:], False] & np.r_[False, ordinary[:-1]]
+    ordinary[: columns.row + 1 + OPENING_ROWS] = False
+    places = np.flatnonzero(ordinary)
+    for each in shapes.values():
+        ordinary[each.examples(places)] = False
+    return _ArrowBulk(rows, columns, ordinary, shapes, {})

@@ -8,12 +8,12 @@ from pipeline._instances.describe import capacity_source, listed
 from pipeline._instances.marks import given_capacity
 from pipeline._instances.numerals import numeral, plain_text
 from pipeline._instances.options import SEVERAL_KNAPSACKS, how_to_set
-from pipeline._instances.reading import CapacitySource, Ignored, Rule
-from pipeline._instances.tables.entries import Amounts
+from pipeline._instances.reading import CapacitySource, Ignored, RuleKind
 from pipeline._instances.tables.grids import NEVER_CALCULATED, UNCALCULATED, is_blank
-from pipeline._instances.tables.statements import Statement, is_beside
-from pipeline._instances.tables.titles import CAPACITY_WORDS, HEADERS, is_about, is_money, keyword, limit_in
-from pipeline._instances.tables.units import currency_unit, stated_unit, unit_in
+from pipeline._instances.tables.labels import currency_unit, is_about, is_money, keyword, limit_in, stated_unit, unit_in
+from pipeline._instances.tables.stages import Statement, TableNumbers
+from pipeline._instances.tables.statements import is_beside
+from pipeline._instances.tables.vocabulary import CAPACITY_WORDS, HEADERS
 from solvers import InputError
 from solvers._common.numbers import Integers, Number
 
@@ -27,11 +27,11 @@ class Capacity(NamedTuple):
     notes: tuple[str, ...] = ()
 
 
-def in_columns(amounts: Amounts, items: Integers) -> Iterator[Statement]:
+def in_columns(table: TableNumbers, items: Integers) -> Iterator[Statement]:
     """The limits that have a column to themselves."""
-    grid = amounts.grid
-    columns = amounts.columns
-    is_given = amounts.options.capacity is not None
+    grid = table.grid
+    columns = table.columns
+    is_given = table.options.capacity is not None
     for k, title in enumerate(columns.titles):
         limit = limit_in(title)
         if limit is None or k in columns.roles.values() or is_beside(k, columns):
@@ -52,27 +52,27 @@ def in_columns(amounts: Amounts, items: Integers) -> Iterator[Statement]:
         yield from (Statement(CapacitySource("column", title), limit, cell) for cell in cells)
 
 
-def values_of(statements: list[Statement], amounts: Amounts) -> list[Number]:
+def values_of(statements: list[Statement], table: TableNumbers) -> list[Number]:
     for each in statements:
         if each.cell is UNCALCULATED:
             raise InputError(f"the formula for {capacity_source(each.source)} {NEVER_CALCULATED}")
     column = [numeral(each.cell) for each in statements]
-    mark = amounts.mark_of(column, [f"the limit ({capacity_source(each.source)})" for each in statements])
+    mark = table.mark_of(column, [f"the limit ({capacity_source(each.source)})" for each in statements])
     return sorted({value for each in column if each and (value := each.value(mark)) is not None})
 
 
-def as_ignored(statement: Statement, amounts: Amounts, replaced: bool) -> Ignored:
+def as_ignored(statement: Statement, table: TableNumbers, replaced: bool) -> Ignored:
     read = numeral(statement.cell)
-    value = read.value(amounts.marks[amounts.columns.weight]) if read and not read.percent else None
+    value = read.value(table.marks[table.columns.weight]) if read and not read.percent else None
     if replaced:
         return Ignored("limit", statement.source.title, value=value)
-    column = next((title for title in amounts.columns.titles if is_about(statement.limit, title)), None)
-    rule: Rule = "minimum" if statement.limit.is_minimum else "maximum"
+    column = next((title for title in table.columns.titles if is_about(statement.limit, title)), None)
+    rule: RuleKind = "minimum" if statement.limit.is_minimum else "maximum"
     return Ignored("limit", statement.source.title, rule, value, column)
 
 
-def on_the_weight(statements: list[Statement], amounts: Amounts) -> list[Statement]:
-    columns, options = amounts.columns, amounts.options
+def on_the_weight(statements: list[Statement], table: TableNumbers) -> list[Statement]:
+    columns, options = table.columns, table.options
     weight = columns.titles[columns.weight]
     maxima = [each for each in statements if not each.limit.is_minimum]
     named = [each for each in maxima if is_about(each.limit, weight)]
@@ -96,13 +96,13 @@ def on_the_weight(statements: list[Statement], amounts: Amounts) -> list[Stateme
     return named + budgets + capacities or bare
 
 
-def _check_units(place: str, label: str, cell: object, amounts: Amounts) -> None:
-    title = amounts.columns.titles[amounts.columns.weight]
+def _check_units(place: str, label: str, cell: object, table: TableNumbers) -> None:
+    title = table.columns.titles[table.columns.weight]
     read = numeral(cell)
     if read and read.percent:
         raise InputError(f"{place} is a percentage, not an amount; give one with {how_to_set('capacity', 'NUMBER')}")
     stated = stated_unit(label, cell)
-    column = unit_in(title) or currency_unit(amounts.currencies[amounts.columns.weight])
+    column = unit_in(title) or currency_unit(table.currencies[table.columns.weight])
     if stated and column and stated.differs_from(column):
         raise InputError(
             f"{place} is in {stated.text} but column {title!r} is in {column.text}; "
@@ -110,34 +110,34 @@ def _check_units(place: str, label: str, cell: object, amounts: Amounts) -> None
         )
 
 
-def _none_stated(others: list[Statement], amounts: Amounts) -> InputError:
+def _none_stated(others: list[Statement], table: TableNumbers) -> InputError:
     near = [capacity_source(each.source) for each in others]
-    near += [f"field {key!r}" for key, value in amounts.grid.fields if numeral(value) and not limit_in(key)]
+    near += [f"field {key!r}" for key, value in table.grid.fields if numeral(value) and not limit_in(key)]
     hint = f" that is plainly one (it has {listed(near)})" if near else ""
     return InputError(f"it states no capacity{hint}; give one with {how_to_set('capacity', 'NUMBER')}")
 
 
-def find_capacity(own: list[Statement], others: list[Statement], amounts: Amounts) -> Capacity:
+def find_capacity(own: list[Statement], others: list[Statement], table: TableNumbers) -> Capacity:
     """`own` are the statements on the weight."""
-    options = amounts.options
+    options = table.options
     if options.capacity is not None:
-        value = given_capacity(options.capacity, options.decimal, amounts.evidence)
-        _check_units(f"the capacity {options.capacity!r}", "", options.capacity, amounts)
-        replaced = [as_ignored(each, amounts, replaced=True) for each in own]
+        value = given_capacity(options.capacity, options.decimal, table.evidence)
+        _check_units(f"the capacity {options.capacity!r}", "", options.capacity, table)
+        replaced = [as_ignored(each, table, replaced=True) for each in own]
         return Capacity(value, CapacitySource("option"), [each for each in replaced if each.value != value])
 
-    values = values_of(own, amounts)
+    values = values_of(own, table)
     if not values:
-        raise _none_stated(others, amounts)
+        raise _none_stated(others, table)
     if len(values) > 1:
         raise InputError(
             f"it states several capacities ({listed([plain_text(value) for value in values])}), and "
             f"{SEVERAL_KNAPSACKS}; to solve for one alone, give it with {how_to_set('capacity', 'NUMBER')}"
         )
     for each in own:
-        _check_units(capacity_source(each.source), each.label, each.cell, amounts)
+        _check_units(capacity_source(each.source), each.label, each.cell, table)
     unit = unit_in(own[0].source.title)
-    title = amounts.columns.titles[amounts.columns.weight]
+    title = table.columns.titles[table.columns.weight]
     if unit and unit.scale != 1 and unit_in(title) is None:
         note = f"column {title!r} is taken to be in {unit.text}, as the capacity is"
         return Capacity(values[0], own[0].source, [], (note,))

@@ -12,6 +12,7 @@ from solvers import InputError
 MOST_ROWS = 2_000_000
 BULK_ROWS = 5_000  # a smaller table is read sooner than Arrow is imported
 OPENING_ROWS = 100  # the header is among this many rows with something in them
+ROWS_LOOKED_AT = 200  # What a column looks like is judged from this many items.
 ERROR_VALUE = re.compile(r"#(?:N/A|NAME\?|[A-Z]+(?:/0)?!)")  # as a spreadsheet shows a failed formula
 
 

@@ -1,27 +1,40 @@
-"""All the limits on a table's items: its capacity, those that it states for other columns, and the user's."""
+"""All the limits on a table's items: the user's, its capacity, and those that it states for other columns."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from pipeline._instances.describe import capacity_source, listed
 from pipeline._instances.numerals import numeral, plain_text
 from pipeline._instances.options import SEVERAL_KNAPSACKS, how_to_set
 from pipeline._instances.reading import CapacitySource, Ignored
-from pipeline._instances.rules import in_place_of
-from pipeline._instances.tables.capacity import as_ignored, find_capacity, on_the_weight, values_of
-from pipeline._instances.tables.entries import Amounts
-from pipeline._instances.tables.grids import cell_at, filled
-from pipeline._instances.tables.statements import Statement
-from pipeline._instances.tables.titles import ITEM_COUNTS, is_about, is_money
-from pipeline._instances.tables.units import stated_unit, unit_in
-from pipeline._instances.tables.unused import ROWS_LOOKED_AT, rule_in
+from pipeline._instances.rules import given_rules, in_place_of
+from pipeline._instances.tables.capacity import as_ignored, find_capacity, in_columns, on_the_weight, values_of
+from pipeline._instances.tables.grids import ROWS_LOOKED_AT, cell_at, filled
+from pipeline._instances.tables.labels import is_about, is_money, rule_in, stated_unit, unit_in
+from pipeline._instances.tables.stages import Statement, TableItems, TableLimits, TableNumbers, TableRules
+from pipeline._instances.tables.statements import around_the_items
+from pipeline._instances.tables.vocabulary import ITEM_COUNTS
 from solvers import InputError
 from solvers._common.numbers import Integers, exact
-from solvers._problems.rules.wording import Rule, Rules
+from solvers._problems.rules.wording import COUNT, Rule, Rules, folded
 from solvers._problems.use import Sense
 
 
+def read_given_rules(table: TableItems) -> TableRules:
+    """Read the rules in the options. A rule per group takes the place of the discounted problem's own."""
+    columns = table.columns
+    given = given_rules(columns.titles, table.options, table.evidence)
+    per_value = [rule.column for rule in given.limits if rule.is_per]
+    if columns.group is not None and columns.titles[columns.group] in per_value:
+        table = replace(table, columns=replace(columns, group=None))
+    namesakes = [title for title in columns.titles if folded(title) == COUNT and title != given.quantity]
+    if namesakes and any(rule.column is None for rule in given.limits):
+        note = f'{COUNT} is the number of items taken; for the total of the column, write "{COUNT}" in quotes'
+        table = table.adding([note])
+    return TableRules(**vars(table), given=given)
+
+
 @dataclass
-class Limits:
+class _Limits:
     capacity: Rule | None = None
     source: CapacitySource | None = None
     stated: dict[Rule, CapacitySource] = field(default_factory=dict)  # beside the capacity
@@ -29,9 +42,9 @@ class Limits:
     notes: list[str] = field(default_factory=list)
 
 
-def _column_of(statement: Statement, amounts: Amounts, places: Integers) -> int | None:
+def _column_of(statement: Statement, table: TableNumbers, places: Integers) -> int | None:
     """The column whose total it plainly limits. A limit on the profit or on a quantity may mean something else."""
-    columns = amounts.columns
+    columns = table.columns
     limit = statement.limit
     read = numeral(statement.cell)
     others = [k for k in range(len(columns.titles)) if k not in (columns.profit, columns.name, columns.group)]
@@ -41,7 +54,7 @@ def _column_of(statement: Statement, amounts: Amounts, places: Integers) -> int 
         found = [k for k in others if is_about(limit, columns.titles[k])]
     if len(found) != 1 or (read and read.percent):
         return None
-    cells = filled([cell_at(amounts.grid.rows[place], found[0]) for place in places[:ROWS_LOOKED_AT].tolist()])
+    cells = filled([cell_at(table.grid.rows[place], found[0]) for place in places[:ROWS_LOOKED_AT].tolist()])
     has_numbers = 2 * sum(numeral(cell) is not None for cell in cells) > len(cells)
     return found[0] if has_numbers and rule_in(columns.titles[found[0]], cells) != "quantity" else None
 
@@ -56,9 +69,9 @@ def _check_unit(statement: Statement, title: str, sense: Sense) -> None:
         )
 
 
-def _replace(statements: list[Statement], rule: Rule, amounts: Amounts, limits: Limits) -> None:
+def _replace(statements: list[Statement], rule: Rule, table: TableNumbers, limits: _Limits) -> None:
     for each in statements:
-        ignored = as_ignored(each, amounts, replaced=True)
+        ignored = as_ignored(each, table, replaced=True)
         if ignored.value != rule.number:
             limits.ignored.append(ignored)
             limits.notes.append(f"{rule} takes the place of {capacity_source(each.source)}")
@@ -68,27 +81,27 @@ def _sense_of(statement: Statement) -> Sense:
     return ">=" if statement.limit.is_minimum else "<="
 
 
-def _set_aside(statement: Statement, amounts: Amounts, given: Rules, limits: Limits) -> None:
+def _set_aside(statement: Statement, table: TableNumbers, given: Rules, limits: _Limits) -> None:
     """A limit whose meaning is in doubt is ignored, unless the user has settled that by giving one like it."""
-    ignored = as_ignored(statement, amounts, replaced=False)
+    ignored = as_ignored(statement, table, replaced=False)
     rule = None
     if statement.limit.subject in ITEM_COUNTS:
         rule = in_place_of(None, _sense_of(statement), given)
     elif ignored.column:
         rule = in_place_of(ignored.column, _sense_of(statement), given)
     if rule:
-        _replace([statement], rule, amounts, limits)
+        _replace([statement], rule, table, limits)
     else:
         limits.ignored.append(ignored)
 
 
-def _add_stated(title: str, sense: Sense, statements: list[Statement], amounts: Amounts, limits: Limits) -> None:
+def _add_stated(title: str, sense: Sense, statements: list[Statement], table: TableNumbers, limits: _Limits) -> None:
     source = statements[0].source
-    values = values_of(statements, amounts)
+    values = values_of(statements, table)
     if not values:
         raise InputError(
             f"{capacity_source(source)} is {statements[0].cell!r}, "
-            f"which is not a number with the decimal mark {amounts.options.decimal!r}"
+            f"which is not a number with the decimal mark {table.options.decimal!r}"
         )
     if len(values) > 1:
         raise InputError(
@@ -100,34 +113,49 @@ def _add_stated(title: str, sense: Sense, statements: list[Statement], amounts: 
     limits.stated[Rule(title, sense, exact(values[0], capacity_source(source)))] = source
 
 
-def find_limits(
-    statements: list[Statement], amounts: Amounts, places: Integers, given: Rules, is_weightless: bool
-) -> Limits:
-    titles = amounts.columns.titles
-    limits = Limits()
-    weight = titles[amounts.columns.weight]
-    own = [] if is_weightless else on_the_weight(statements, amounts)
+def _sort_limits(
+    statements: list[Statement], table: TableNumbers, places: Integers, given: Rules, is_weightless: bool
+) -> _Limits:
+    titles = table.columns.titles
+    limits = _Limits()
+    weight = titles[table.columns.weight]
+    own = [] if is_weightless else on_the_weight(statements, table)
     by_column: dict[tuple[str, Sense], list[Statement]] = {}
     for each in statements:
         if each in own:
             continue
-        if (k := _column_of(each, amounts, places)) is None:
-            _set_aside(each, amounts, given, limits)
+        if (k := _column_of(each, table, places)) is None:
+            _set_aside(each, table, given, limits)
         else:
             by_column.setdefault((titles[k], _sense_of(each)), []).append(each)
 
-    is_given = amounts.options.capacity is not None
+    is_given = table.options.capacity is not None
     if not is_given and (rule := in_place_of(weight, "<=", given)):
-        _replace(own, rule, amounts, limits)
+        _replace(own, rule, table, limits)
     elif is_given or own or not (is_weightless or any(not rule.is_per for rule in given.limits)):
-        capacity = find_capacity(own, [each for each in statements if each not in own], amounts)
+        capacity = find_capacity(own, [each for each in statements if each not in own], table)
         limits.capacity = Rule(weight, "<=", exact(capacity.value, "the capacity"))
         limits.source = capacity.source
         limits.ignored += capacity.replaced
         limits.notes += capacity.notes
     for (title, sense), same in by_column.items():
         if rule := in_place_of(title, sense, given):
-            _replace(same, rule, amounts, limits)
+            _replace(same, rule, table, limits)
         else:
-            _add_stated(title, sense, same, amounts, limits)
+            _add_stated(title, sense, same, table, limits)
     return limits
+
+
+def find_limits(table: TableRules) -> TableLimits:
+    given = table.given
+    around = around_the_items(table.grid, table.columns, table.rows)
+    statements = [*around, *table.statements, *in_columns(table, table.item_rows)]
+    limits = _sort_limits(statements, table, table.places, given, table.is_weightless)
+    every = dict.fromkeys(filter(None, [limits.capacity, *limits.stated, *given.limits]))
+    return TableLimits(
+        **vars(replace(table.adding(limits.notes, limits.ignored), statements=tuple(statements))),
+        rules=replace(given, limits=list(every)),
+        capacity=limits.capacity,
+        capacity_source=limits.source,
+        stated=limits.stated,
+    )

@@ -1,24 +1,17 @@
 """What stands above and below a table: rules in words, settings, and other tables."""
 
-import re
 from collections.abc import Iterator
 from typing import Any
 
 from pipeline._instances.numerals import numeral
 from pipeline._instances.options import SEVERAL_KNAPSACKS, ReadOptions
 from pipeline._instances.reading import Ignored
-from pipeline._instances.tables.columns import Columns
 from pipeline._instances.tables.grids import Grid, cell_at, filled, is_blank
+from pipeline._instances.tables.labels import counts_knapsacks, limit_in, rule_in
+from pipeline._instances.tables.stages import Columns
 from pipeline._instances.tables.statements import pairs_in
-from pipeline._instances.tables.titles import counts_knapsacks, limit_in
-from pipeline._instances.tables.unused import rule_in
+from pipeline._instances.tables.vocabulary import RULE_IN_WORDS
 from solvers import InputError
-
-_RULE_IN_WORDS = re.compile(
-    r"\b(?:at (?:most|least)|(?:no|not) more than|exactly|up to|only|max|maximum|min|minimum)\W+(?:\w+\W+){0,2}"
-    r"(?:\d+|one|two|three)\b|\bmust (?:be|include|take|choose|pick|not)\b",
-    re.IGNORECASE,
-)
 
 
 def is_remark(row: list[Any]) -> bool:
@@ -27,7 +20,7 @@ def is_remark(row: list[Any]) -> bool:
 
 
 def rule_in_words(row: list[Any]) -> Ignored | None:
-    if is_remark(row) and _RULE_IN_WORDS.search(text := filled(row)[0]):
+    if is_remark(row) and RULE_IN_WORDS.search(text := filled(row)[0]):
         return Ignored("limit", text, "maximum")
     return None
 

@@ -1,7 +1,8 @@
 """Which of a header's titles is the profit, the weight, the name and the group."""
 
 from pipeline._instances.options import ReadOptions, how_to_set
-from pipeline._instances.tables.titles import AMOUNTS, HEADERS, OTHER_HEADERS, keyword
+from pipeline._instances.tables.labels import keyword
+from pipeline._instances.tables.vocabulary import AMOUNTS, HEADERS, OTHER_HEADERS
 from solvers import InputError
 from solvers._problems.rules.wording import folded
 

@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from pipeline._instances.numerals import numeral
-from pipeline._instances.tables.columnar import as_numpy, strings
+from pipeline._instances.tables.sources.columnar import as_numpy, strings
 from solvers._common.digits import MOST_DIGITS, Digits
 
 _ZERO, _NINE = b"09"

@@ -1,28 +1,15 @@
-"""Limits that a table states beside its items: "Budget, 250", "Max volume: 5", a `capacity` column or field."""
+"""How a table writes a limit beside its items: "Budget, 250", "Max volume: 5", or a `capacity` field."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
 from pipeline._instances.numerals import numeral
 from pipeline._instances.reading import CapacitySource
-from pipeline._instances.tables.columns import Columns
 from pipeline._instances.tables.grids import UNCALCULATED, Grid, cell_at, filled, is_blank
-from pipeline._instances.tables.titles import Limit, as_subject, is_about, limit_in, words
-from pipeline._instances.tables.units import unit_in
-
-
-class Statement(NamedTuple):
-    source: CapacitySource
-    limit: Limit
-    cell: Any
-    unit: str = ""  # in a cell of its own
-
-    @property
-    def label(self) -> str:
-        """The text that would name its unit."""
-        return f"({self.unit})" if self.unit else self.source.title
+from pipeline._instances.tables.labels import LimitLabel, as_subject, is_about, limit_in, unit_in, words
+from pipeline._instances.tables.stages import Columns, Statement
 
 
 def _is_number(cell: Any) -> bool:
@@ -55,7 +42,7 @@ def _under_columns(row: list[Any], number: int, columns: Columns) -> list[Statem
     if not is_blank(cell_at(row, columns.profit)) or (len(cells) == 1 and limit.marks != {"limit"}):
         return []
     return [
-        Statement(CapacitySource("row", f"{label} {title}", number), Limit(limit.marks, as_subject(title)), cell)
+        Statement(CapacitySource("row", f"{label} {title}", number), LimitLabel(limit.marks, as_subject(title)), cell)
         for title, cell in zip(columns.titles, row, strict=False)
         if _is_number(cell) and title
     ]
@@ -79,13 +66,13 @@ def in_place_of_an_item(row: list[Any], number: int, columns: Columns) -> list[S
     return found if limit.is_capacity or names_column or (is_worded_so and not is_whole) else []
 
 
-def around_the_items(grid: Grid, columns: Columns, rows: dict[int, list[Any]]) -> Iterator[Statement]:
+def around_the_items(grid: Grid, columns: Columns, rows: Mapping[int, list[Any]]) -> Iterator[Statement]:
     """Those in fields, above the header, and beside the header and the first of the item `rows`."""
     for key, value in grid.fields:
         if _is_number(value) and (limit := limit_in(key)):
             yield Statement(CapacitySource("field", key), limit, value)
     for title, label, value in grid.limits:
-        yield Statement(CapacitySource("field", label), Limit({"capacity"}, as_subject(title)), value)
+        yield Statement(CapacitySource("field", label), LimitLabel({"capacity"}, as_subject(title)), value)
     for place in range(columns.row + 1):
         cells = grid.rows[place]
         if place == columns.row and not columns.headless:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from solvers._common.errors import InputError
+from solvers._problems.pairing import by_key
 
 
 def _is_sequence(value: Any) -> bool:
@@ -19,13 +20,8 @@ def _by_name(weights: Any, capacities: Any) -> list[tuple[str, Any, Any]]:
         if set(weights.columns) == set(names):
             raise InputError("the weights have the capacities' names along both sides; give a dict of rows")
         weights = weights.T
-    for name in names:
-        if name not in weights:
-            raise InputError(f"there is a capacity for {name!r}, but no weights of that name")
-    for name in weights:
-        if name not in names:
-            raise InputError(f"there are weights for {name!r}, but no capacity of that name")
-    return [(str(name), weights[name], capacities[name]) for name in names]
+    rows = by_key({name: weights[name] for name in weights}, names, "the weights", "the capacities")
+    return [(str(name), row, capacities[name]) for name, row in zip(names, rows, strict=True)]
 
 
 def named_rows(weights: Any, capacities: Any) -> list[tuple[str, Any, Any]]:

@@ -6,12 +6,9 @@ from typing import Any
 import numpy as np
 
 from solvers._common.errors import InputError
+from solvers._problems.pairing import has_keys, paired
 
 _SHAPES = "the items must be a DataFrame, a dict of columns, or a list or dict of records"
-
-
-def _is_keyed(column: Any) -> bool:
-    return isinstance(column, Mapping) or hasattr(column, "iloc")
 
 
 def _of_records(records: list[Any]) -> dict[str, Any]:
@@ -42,23 +39,6 @@ class Items:
             self._columns = {str(title): column for title, column in items.items()}
         self.titles = list(self._columns)
 
-    def _by_key(self, title: str, profit: str, may_lack: bool) -> list[Any]:
-        column = self._columns[title]
-        keys = self._keys or []
-        if list(column.keys()) == keys:
-            return list(column.values() if isinstance(column, Mapping) else column.to_numpy())
-        cells = dict(column.items())
-        known = set(keys)
-        if len(cells) < len(column) or len(known) < len(keys):
-            raise InputError(f"{title!r} and {profit!r} cannot be paired by key, since a key comes twice")
-        for key in cells:
-            if key not in known:
-                raise InputError(f"{title!r} has the key {key!r}, which {profit!r} lacks")
-        for key in keys:
-            if key not in cells and not may_lack:
-                raise InputError(f"{profit!r} has the key {key!r}, which {title!r} lacks")
-        return [cells.get(key) for key in keys]
-
     def column(self, title: str, profit: str, may_lack: bool = False) -> Any:
         """The cells under `title`. One with keys `may_lack` some, which are then empty."""
         column, profits = self._columns[title], self._columns[profit]
@@ -68,11 +48,9 @@ class Items:
             or getattr(column, "ndim", 1) > 1
         ):
             raise InputError(f"{title!r} must be a list, dict or Series with an entry for each item")
-        if _is_keyed(column) and _is_keyed(profits):
+        if has_keys(column) and has_keys(profits):
             self._keys = list(profits.keys())
-            return self._by_key(title, profit, may_lack)
-        if isinstance(column, Mapping) or isinstance(profits, Mapping):
-            raise InputError(f"only one of {title!r} and {profit!r} has keys; give two dicts, or two lists")
+        profits, column = paired(profits, column, (repr(profit), repr(title)), may_lack)
         if len(column) != len(profits):
             raise InputError(f"{profit!r} has {len(profits)} entries but {title!r} has {len(column)}")
         return column.to_numpy() if hasattr(column, "iloc") else column

@@ -8,8 +8,8 @@ from collections import Counter
 from pipeline._instances.numerals import evidence, numeral
 from pipeline._instances.options import ReadOptions, how_to_set
 from pipeline._instances.tables.grids import OPENING_ROWS, Grid, check_size, is_large
-from pipeline._instances.tables.records import records
 from pipeline._instances.tables.roles import OTHER, names_both
+from pipeline._instances.tables.sources.records import records
 from solvers import InputError
 
 _DELIMITERS = "\t;|,"
@@ -83,7 +83,7 @@ def from_text(text: str, options: ReadOptions) -> Grid:
     if delimiter == " ":
         text = re.sub(r"(?m)^[ \t]+|[ \t]+$", "", text)
     elif is_large(lines) and delimiter in _DELIMITERS + ONE_COLUMN:
-        from pipeline._instances.tables.columnar import split_in_bulk
+        from pipeline._instances.tables.sources.columnar import split_in_bulk
 
         return Grid(*split_in_bulk(text, delimiter, first_line, width), name, delimiter=delimiter)
     rows = []

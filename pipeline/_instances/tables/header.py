@@ -1,37 +1,19 @@
-"""Finding a table's header, or making do without one."""
+"""The first stage finds the table's header, or does without one, and gives the columns their roles."""
 
-from dataclasses import dataclass
+from dataclasses import replace
 from typing import Any
 
 from pipeline._instances.numerals import numeral
 from pipeline._instances.options import ReadOptions, how_to_set
-from pipeline._instances.tables.grids import Grid, cell_at, filled, is_blank
-from pipeline._instances.tables.roles import TIERS, find_roles, matches, names_both
-from pipeline._instances.tables.titles import limit_in
+from pipeline._instances.tables.grids import OPENING_ROWS, Grid, cell_at, filled, is_blank
+from pipeline._instances.tables.labels import LimitLabel, as_subject, is_about, limit_in
+from pipeline._instances.tables.roles import OTHER, TIERS, find_roles, matches, names_both
+from pipeline._instances.tables.stages import Columns, TableHeader, TableSource
+from pipeline._instances.tables.statements import pairs_in
 from solvers import InputError
+from solvers._problems.rules.wording import as_list, folded, split_rule
 
 NOT_A_TABLE = "it is neither a known benchmark format nor a table with a header row such as `name,profit,weight`"
-
-
-@dataclass(frozen=True)
-class Columns:
-    row: int  # the header's place in the grid; without one, the place above the first item
-    titles: list[str]
-    headless: bool
-    profit: int
-    weight: int
-    name: int | None = None
-    group: int | None = None
-
-    @property
-    def numbers(self) -> list[int]:
-        """The profit and the weight column, which may be one."""
-        return list(dict.fromkeys((self.profit, self.weight)))
-
-    @property
-    def roles(self) -> dict[str, int]:
-        every = {"profit": self.profit, "weight": self.weight, "name": self.name, "group": self.group}
-        return {role: k for role, k in every.items() if k is not None}
 
 
 def titles_in(row: list[Any]) -> list[str]:
@@ -125,7 +107,7 @@ def _without_header(grid: Grid, titles: list[str], options: ReadOptions) -> Colu
     return Columns(start - 1, titles, True, **find_roles(titles, options))
 
 
-def find_columns(grid: Grid, options: ReadOptions) -> Columns:
+def _find_columns(grid: Grid, options: ReadOptions) -> Columns:
     rows = list(grid.opening())
     if not rows:
         raise InputError("it is empty")
@@ -149,3 +131,53 @@ def find_columns(grid: Grid, options: ReadOptions) -> Columns:
         if (name := next((k for k in worded if k not in taken), None)) is not None:
             roles["name"] = name
     return Columns(place, titles, False, **roles)
+
+
+def _stated_limits(grid: Grid, titles: list[str]) -> list[LimitLabel]:
+    """The labels of limits at either end of the table, in its fields and among its titles."""
+    ending = range(max(0, len(grid.rows) - OPENING_ROWS), len(grid.rows))
+    limits = [limit for label in (*titles, *(key for key, _ in grid.fields)) if (limit := limit_in(label))]
+    for row in (*(row for _, row in grid.opening()), *(grid.rows[place] for place in ending)):
+        pairs = [each.limit for each in pairs_in(row, 0)]
+        if len(pairs) == 1 and len(filled(row)) > 2 and pairs[0].marks == {"limit"} and not pairs[0].subject:
+            under = (title for title, cell in zip(titles[1:], row[1:], strict=False) if filled([cell]))
+            pairs = [LimitLabel({"limit"}, as_subject(title)) for title in under]
+        limits += pairs
+    return limits
+
+
+def _weight_by_limits(grid: Grid, options: ReadOptions) -> ReadOptions | None:
+    headers = [options.titles] if options.titles else [titles_in(row) for _, row in grid.opening()]
+    titles = next((each for each in headers if matches(each, "profit", options, OTHER)), [])
+    profits = matches(titles, "profit", options, OTHER)
+    if len(profits) != 1 or options.weight is not None or options.profit_percent:
+        return None
+    stated = _stated_limits(grid, titles)
+    named = {folded(split_rule(text, "limit")[0]).strip('"') for text in as_list(options.limit)}
+    limited = [
+        k
+        for k, title in enumerate(titles)
+        if k not in (*profits, *matches(titles, "name", options))
+        and (folded(title) in named or any(is_about(limit, title) for limit in stated))
+    ]
+    rivals = matches(titles, "weight", options, OTHER)
+    if options.capacity is not None or any(limit.is_capacity for limit in stated):
+        left = [k for k in rivals if k not in limited]  # the capacity is on the one that has no limit of its own
+        candidates = left if len(left) == 1 else []
+    else:
+        candidates = [k for k in rivals if k in limited] + limited
+        if options.limit or (options.per and not rivals):
+            candidates += profits
+    return replace(options, profit=titles[profits[0]], weight=titles[candidates[0]]) if candidates else None
+
+
+def find_header(table: TableSource) -> TableHeader:
+    """Where the titles name no weight or several, the limits may show which column it is."""
+    try:
+        return TableHeader(**vars(table), columns=_find_columns(table.grid, table.options), is_weightless=False)
+    except InputError:
+        chosen = _weight_by_limits(table.grid, table.options)
+        if chosen is None:
+            raise
+    columns = _find_columns(table.grid, chosen)
+    return TableHeader(**vars(table), columns=columns, is_weightless=columns.profit == columns.weight)

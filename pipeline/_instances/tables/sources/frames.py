@@ -25,7 +25,7 @@ def _in_bulk(frame: Any, kind: str) -> Grid | None:
     """None if Arrow cannot hold a column as it is."""
     import pyarrow as pa
 
-    from pipeline._instances.tables.columnar import ColumnRows
+    from pipeline._instances.tables.sources.columnar import ColumnRows
 
     columns = []
     for _, column in frame.items():

@@ -8,11 +8,12 @@ from pipeline._instances.describe import listed
 from pipeline._instances.numerals import numeral
 from pipeline._instances.options import SEVERAL_KNAPSACKS, ReadOptions
 from pipeline._instances.reading import Ignored
-from pipeline._instances.tables.frames import from_columns
 from pipeline._instances.tables.grids import Grid, check_size, filled
-from pipeline._instances.tables.keyed import KEY_TITLE, Cells, pair
+from pipeline._instances.tables.labels import counts_knapsacks, limit_in, word_set, words
 from pipeline._instances.tables.roles import SUBSET_SUM, matches, names_both
-from pipeline._instances.tables.titles import CAPACITY_WORDS, KNAPSACKS, counts_knapsacks, limit_in, word_set, words
+from pipeline._instances.tables.sources.frames import from_columns
+from pipeline._instances.tables.sources.keyed import KEY_TITLE, Cells, pair
+from pipeline._instances.tables.vocabulary import CAPACITY_WORDS, KNAPSACKS
 from solvers import InputError
 
 

@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from pipeline._instances.describe import listed
 from pipeline._instances.options import ReadOptions
 from pipeline._instances.tables.roles import matches
 from solvers import InputError
+from solvers._problems.pairing import by_key
 
 KEY_TITLE = "name (key)"  # of the column that the keys become
 
@@ -23,23 +23,14 @@ def _are_row_numbers(keys: list[Any]) -> bool:
     return all(str(key).isdecimal() for key in keys)
 
 
-def _check_keys(title: str, cells: Mapping[Any, Any], other: str, keys: Mapping[Any, Any]) -> None:
-    for has, lacks, extra in (
-        (other, title, [key for key in keys if key not in cells]),
-        (title, other, [key for key in cells if key not in keys]),
-    ):
-        if extra:
-            raise InputError(f"{has!r} has the key(s) {listed([repr(key) for key in extra])}, which {lacks!r} lacks")
-
-
 def _keys_of_lists(named: dict[str, Cells], keyed: Mapping[Any, Any], options: ReadOptions) -> list[Any] | None:
     """The keys in the order of the lists, if they are positions or a list of names gives them."""
-    by_text = {str(key): key for key in keyed}
+    text_keys = {str(key): key for key in keyed}
     titles = list(named)
     lists = [named[titles[k]] for k in matches(titles, "name", options)]
     for order in (*(each for each in lists if isinstance(each, list)), range(len(keyed))):
-        if sorted(map(str, order)) == sorted(by_text):
-            return [by_text[str(key)] for key in order]
+        if sorted(map(str, order)) == sorted(text_keys):
+            return [text_keys[str(key)] for key in order]
     return None
 
 
@@ -55,7 +46,7 @@ def pair(named: dict[str, Cells], main: list[str], options: ReadOptions) -> Pair
     if keyed:
         (first, reference), *rest = keyed.items()
         for title, cells in rest:
-            _check_keys(title, cells, first, reference)
+            by_key(cells, list(reference), repr(title), repr(first))  # This refuses keys that differ.
         keys = list(reference)
         if lists := [title for title in main if title not in keyed]:
             ordered = _keys_of_lists(named, reference, options)
@@ -73,9 +64,10 @@ def pair(named: dict[str, Cells], main: list[str], options: ReadOptions) -> Pair
             else:
                 paired.columns[title] = keys if keys and is_keys and title not in main else column
         elif not known.isdisjoint(column):
-            paired.columns[title] = [column.get(key) for key in keys]
+            own = {key: cell for key, cell in column.items() if key in known}
+            paired.columns[title] = by_key(own, keys, repr(title), "the items", may_lack=True)
         elif not keyed and len(column) == size and (order := _keys_of_lists(named, column, options)):
-            paired.columns[title] = [column[key] for key in order]
+            paired.columns[title] = by_key(column, order, repr(title), "the items")
         else:
             paired.others[title] = column
     if keys and not _are_row_numbers(keys) and not matches(list(paired.columns), "name", options):

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from pipeline._instances.tables.grids import cell_at
-from pipeline._instances.tables.records import records
+from pipeline._instances.tables.sources.records import records
 
 _SPACES = "".join(filter(str.isspace, map(chr, range(0x3001))))  # what `str.strip` removes
 _ROWS_AT_ONCE = 2**16

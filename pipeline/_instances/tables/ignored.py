@@ -1,32 +1,64 @@
-"""The option that would make use of what was ignored. It is advised only if the cells that were looked at allow it."""
+"""The parts of a table that are not used, which of them look like rules, and the option that would use each.
 
+An option is advised only if the cells that were looked at allow it.
+"""
+
+from collections.abc import Iterator
 from dataclasses import replace
 from decimal import ROUND_CEILING, Decimal
 from typing import Any
 
 from pipeline._instances.numerals import numeral, plain_text
 from pipeline._instances.reading import Advice, Ignored
-from pipeline._instances.tables.entries import Amounts
-from pipeline._instances.tables.grids import UNCALCULATED, cell_at
-from pipeline._instances.tables.titles import ITEM_COUNTS, limit_in, word_set
-from pipeline._instances.tables.unused import MUST_WORDS, NEVER_WORDS, ROWS_LOOKED_AT
+from pipeline._instances.tables.grids import ROWS_LOOKED_AT, UNCALCULATED, Grid, cell_at, filled
+from pipeline._instances.tables.labels import limit_in, rule_in, word_set
+from pipeline._instances.tables.stages import Columns, TableNumbers, TableProblem
+from pipeline._instances.tables.statements import is_beside
+from pipeline._instances.tables.vocabulary import CATEGORY_WORDS, ITEM_COUNTS, MUST_WORDS, NEVER_WORDS
 from solvers import InputError
 from solvers._common.numbers import Integers, Number
 from solvers._problems.rules.cells import is_endless, label_of, truth_of
 from solvers._problems.rules.wording import COUNT, Rules, folded, parse_rules
 
 _NEVER = NEVER_WORDS | {"injured"}
-_CATEGORIES = word_set(
-    "team club position pos role category type kind class site region department supplier vendor sector country"
-)
+
+
+def _unused_columns(grid: Grid, columns: Columns, items: Integers, limits: set[str]) -> Iterator[Ignored]:
+    """`limits` are the titles that were read as limits, or that a rule names."""
+    rows = [grid.rows[place] for place in items[:ROWS_LOOKED_AT].tolist()]
+    for k in range(max(len(columns.titles), *map(len, rows))):
+        title = cell_at(columns.titles, k) or ""
+        if k in columns.roles.values() or title in limits:
+            continue
+        cells = filled([cell_at(row, k) for row in rows])
+        if not cells and title and len(items) > len(rows):
+            column = grid.column(k)
+            cells = filled([column[place] for place in items.tolist()])[:ROWS_LOOKED_AT]
+        if is_beside(k, columns) and 2 * len(cells) < len(rows) + 1:
+            continue
+        if is_beside(k, columns) and any(str(cell) in limits for row in rows for cell in row[max(0, k - 1) : k + 1]):
+            continue
+        rule = rule_in(title, cells)
+        if rule == "quantity" and len(cells) == len(items) and all(str(cell) == "1" for cell in cells):
+            rule = None  # one of each is the problem that is solved
+        yield Ignored("column", title if title.strip("-_") else f"#{k + 1}", rule, hidden=k in grid.hidden_columns)
+
+
+def _unused_fields(grid: Grid, limits: set[str]) -> Iterator[Ignored]:
+    for key, value in grid.fields:
+        if key not in limits:
+            is_count = bool(numeral(value)) and str(value) == str(len(grid.rows) - 1)
+            cells = filled(value if isinstance(value, list) else [value])
+            rule = None if is_count else rule_in(key, cells)
+            yield Ignored("field", key, "maximum" if rule == "cost" and len(cells) == 1 else rule)
 
 
 class _Adviser:
-    def __init__(self, amounts: Amounts, places: Integers, rules: Rules) -> None:
-        self._amounts = amounts
+    def __init__(self, table: TableNumbers, places: Integers, rules: Rules) -> None:
+        self._table = table
         self._rules = rules
-        self._titles = amounts.columns.titles
-        self._rows = [amounts.grid.rows[place] for place in places[:ROWS_LOOKED_AT].tolist()]
+        self._titles = table.columns.titles
+        self._rows = [table.grid.rows[place] for place in places[:ROWS_LOOKED_AT].tolist()]
 
     def _cells(self, title: str) -> list[Any]:
         return [cell_at(row, self._titles.index(title)) for row in self._rows]
@@ -34,7 +66,7 @@ class _Adviser:
     def _numbers(self, cells: list[Any]) -> list[Number] | None:
         numerals = [numeral(cell) for cell in cells]
         try:
-            mark = self._amounts.mark_of(numerals, [""] * len(cells))
+            mark = self._table.mark_of(numerals, [""] * len(cells))
         except InputError:
             return None
         values = [value for each in numerals if each and not each.percent and (value := each.value(mark)) is not None]
@@ -43,7 +75,7 @@ class _Adviser:
 
     def _limit(self, title: str, sense: str, number: Number, is_example: bool) -> Advice:
         text = plain_text(number)
-        if self._amounts.options.decimal == ",":
+        if self._table.options.decimal == ",":
             text = text.replace(".", ",")
         if (read := numeral(text)) and read.is_ambiguous:
             text += "0"  # 1.250 can be read two ways, and 1.2500 cannot
@@ -67,7 +99,7 @@ class _Adviser:
             likely = [option for option, own in (("must", MUST_WORDS), ("never", _NEVER)) if found & own]
             return [Advice(option, title) for option in likely or ("must", "never")]
         values = set(map(label_of, cells)) - {""}
-        if part.rule is None and found & _CATEGORIES and 1 < len(values) < len(cells):
+        if part.rule is None and found & CATEGORY_WORDS and 1 < len(values) < len(cells):
             return [Advice("per", f"{title}<=1", is_example=True)]
         return []
 
@@ -104,5 +136,15 @@ class _Adviser:
         return replace(part, advice=tuple(each for each in on_one_line if self._names(each, title)))
 
 
-def with_advice(ignored: list[Ignored], amounts: Amounts, places: Integers, rules: Rules) -> tuple[Ignored, ...]:
-    return tuple(map(_Adviser(amounts, places, rules).advised, ignored)) if ignored else ()
+def find_ignored(table: TableProblem) -> TableProblem:
+    columns = table.columns
+    rules = table.rules
+    places = table.places
+    used = {each.source.title for each in table.statements} | {*rules.must, *rules.never}
+    used |= {title for title in (rules.quantity, *(rule.column for rule in rules.limits)) if title}
+    unused = [*_unused_columns(table.grid, columns, places, used), *_unused_fields(table.grid, used)]
+    weight = columns.titles[columns.weight]
+    if columns.weight != columns.profit and not rules.limit_the_total_of(weight):
+        unused.insert(0, Ignored("column", weight, "cost"))
+    ignored = [*unused, *table.ignored]
+    return replace(table, ignored=tuple(map(_Adviser(table, places, rules).advised, ignored))) if ignored else table

@@ -11,9 +11,9 @@ from typing import Any
 from pipeline._instances.numerals import Numeral
 from pipeline._instances.options import ReadOptions, how_to_set
 from pipeline._instances.reading import Ignored
-from pipeline._instances.tables.columns import header_row
 from pipeline._instances.tables.grids import UNCALCULATED, Grid
-from pipeline._instances.tables.sheet_marks import SheetMarks, sheet_marks
+from pipeline._instances.tables.header import header_row
+from pipeline._instances.tables.sources.sheet_marks import SheetMarks, sheet_marks
 from pipeline._instances.tables.statements import pairs_in
 from solvers import InputError
 from solvers._common.errors import unknown
