@@ -28,7 +28,7 @@ from pipeline._instances.tables.sources.json_text import JSON, parse_json
 from pipeline._instances.tables.sources.objects import from_object
 from pipeline._instances.tables.sources.workbooks import from_workbook
 from pipeline._instances.text import decode, read_bytes
-from solvers import InputError
+from solvers import DiscountedKnapsack, InputError, Knapsack
 from solvers._common.digits import Digits
 from solvers._common.numbers import Integers, Scaled, scale_digits
 from solvers._problems.rules.wording import UNLIMITED_WORD
@@ -150,6 +150,7 @@ def _with_capacity(instance: Instance, options: ReadOptions, marks: set[str]) ->
     problem, reading = instance.problem, instance.reading
     if options.capacity is None or reading is None or reading.capacity == CapacitySource("option"):
         return instance
+    assert isinstance(problem, Knapsack | DiscountedKnapsack)
 
     def column(values: Integers, decimals: int, name: str, rounding: str) -> Scaled:
         return scale_digits(Digits(values, np.full(len(values), decimals, np.int16)), name, rounding)

@@ -13,7 +13,7 @@ from pipeline._instances.options import ReadOptions
 from pipeline._instances.reading import Ignored, Role
 from solvers import Knapsack, KnapsackWithRules, MultidimensionalKnapsack
 from solvers._common.numbers import SUM_LIMIT, Number, Scaled, exact
-from solvers._problems import Problem
+from solvers._problems import LinearProblem
 from solvers._problems.rules.assembly import Table, assemble
 from solvers._problems.rules.wording import UNLIMITED_WORD, Rule, Rules, parse_rules
 from solvers._problems.use import Sense
@@ -51,14 +51,14 @@ def in_words(rules: Rules) -> list[str]:
     return words
 
 
-def simplest_problem(profits: Any, rules: Rules, table: Table) -> Problem:
+def simplest_problem(profits: Any, rules: Rules, table: Table) -> LinearProblem:
     """Of a plain type where the rules are upper limits on totals and nothing else."""
     parts = assemble(profits, rules, table)
     ruled = KnapsackWithRules.of(parts)
     limits = parts.limits
     if not ruled.plain_type or not limits or parts.stock.marks or not parts.stock.quantities.all():
         return ruled
-    problem: Problem
+    problem: LinearProblem
     if len(limits) == 1:
         problem = Knapsack(parts.profits, Scaled(limits[0].amounts, limits[0].decimals), limits[0].rule.number)
         problem.row_names = ruled.row_names
@@ -86,6 +86,7 @@ def with_rules(instance: Instance, options: ReadOptions) -> Instance:
     problem, reading = instance.problem, instance.reading
     if not options.has_rules or reading is None:
         return instance
+    assert isinstance(problem, LinearProblem)
     profits = Scaled(problem.profits, problem.profit_decimals)
     rows = zip(problem.row_names, np.atleast_2d(problem.weights), problem.row_decimals, strict=True)
     amounts = {"profit": profits} | {name: Scaled(row, decimals) for name, row, decimals in rows}

@@ -13,6 +13,7 @@ from pipeline._instances.reading import SourceTable
 from pipeline._instances.tables.grids import UNCALCULATED, is_blank
 from solvers import InputError
 from solvers._common.numbers import unscale
+from solvers._problems import LinearProblem
 
 SUFFIXES = (".csv", ".tsv", ".xlsx", ".json", ".parquet")
 Counts = dict[int, int]  # how many are taken of each selected item, by its position in the file
@@ -38,11 +39,12 @@ def _own_table(table: SourceTable, counts: Counts) -> tuple[list[list[Any]], int
 
 
 def _item_list(answers: list[tuple[Instance, Counts]]) -> list[list[Any]]:
-    problems = [instance.problem for instance, _ in answers if instance.problem.size]
-    names = list(dict.fromkeys(name for problem in problems for name in problem.weights_of_item(0)))
+    problems = [instance.problem for instance, _ in answers if isinstance(instance.problem, LinearProblem)]
+    names = list(dict.fromkeys(name for problem in problems if problem.size for name in problem.weights_of_item(0)))
     rows: list[list[Any]] = [["instance", "item", "profit", *names, "selected"]]
     for instance, counts in answers:
         problem = instance.problem
+        assert isinstance(problem, LinearProblem)
         for k, position in enumerate(instance.positions or range(problem.size)):
             profit = unscale(problem.profits[k], problem.profit_decimals)
             weights = problem.weights_of_item(k)

@@ -52,7 +52,7 @@ def by_key(column: Any, keys: list[Any], name: str, owner: str, may_lack: bool =
 def paired(
     profits: Any, weights: Any, names: tuple[str, str] = ("the profits", "the weights"), may_lack: bool = False
 ) -> tuple[Any, Any]:
-    """Return both columns in the order of the first. They are paired by key if both have keys, and otherwise by position."""
+    """Return both columns in the order of the first: by key if both have keys, and otherwise by position."""
     if type(profits) in _PLAIN and type(weights) in _PLAIN:
         return profits, weights
     for name, column in zip(names, (profits, weights), strict=True):

@@ -46,7 +46,7 @@ def test_what_is_wrong_or_ambiguous_is_named(saved, text, message):
 
 
 def test_a_row_is_named_once_where_one_column_is_both_numbers(saved):
-    with pytest.raises(InputError, match=r"negative in row 3\. "):
+    with pytest.raises(InputError, match=r"negative in row 3 \(-2\)\. "):
         one(saved("ref,due\na,5\nb,-2\n"), profit="due", weight="due", capacity=5)
 
 

@@ -78,7 +78,7 @@ def _bad_cell(table: TableNumbers, place: int, title: str, cell: Any, value: Num
     if cell is UNCALCULATED:
         raise InputError(f"the formula for {title!r} in row {row} {NEVER_CALCULATED}")
     if value is not None:
-        return BadCell(place, f"{title!r} is negative", str(row))
+        return BadCell(place, f"{title!r} is negative", f"{row} ({cell})")
     if is_blank(cell):
         return BadCell(place, f"{title!r} is missing", str(row))
     return BadCell(place, f"{title!r} is not a number", f"{row} ({str(cell)!r:.30})", cell)

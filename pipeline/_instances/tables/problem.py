@@ -25,7 +25,7 @@ from pipeline._instances.tables.stages import (
 from solvers import DiscountedKnapsack, InputError, Knapsack
 from solvers._common.digits import MOST_DIGITS, Digits
 from solvers._common.numbers import Integers, scale_digits, unscale
-from solvers._problems import Problem
+from solvers._problems import LinearProblem
 from solvers._problems.rules.assembly import Table
 from solvers._problems.rules.cells import label_of
 from solvers._problems.rules.wording import Rule, Rules, folded
@@ -98,7 +98,7 @@ def _groups_of_three(table: TableNumbers, column: int, places: Integers) -> list
     return [label for label in labels for _ in range(3)]
 
 
-def _problem(table: TableRuleColumns, profits: Any, weights: Any, name_of: Callable[[int], str]) -> Problem:
+def _problem(table: TableRuleColumns, profits: Any, weights: Any, name_of: Callable[[int], str]) -> LinearProblem:
     columns = table.columns
     rules = table.rules
     weight = columns.titles[columns.weight]
@@ -123,7 +123,7 @@ def _empty_values(table: TableRuleColumns) -> Iterator[str]:
             yield f"{title!r} is empty in {row_list(rows)}, so no rule per {title!r} applies there"
 
 
-def _notes_on_sizes(problem: Problem, columns: Columns, options: ReadOptions, capacity: Rule | None) -> list[str]:
+def _notes_on_sizes(problem: LinearProblem, columns: Columns, options: ReadOptions, capacity: Rule | None) -> list[str]:
     """With a `capacity`, the problem's first row of weights is the weight column."""
     doubts = []
     profit, weight = columns.titles[columns.profit], columns.titles[columns.weight]

@@ -17,7 +17,7 @@ from pipeline._instances.tables.grids import Grid
 from pipeline._instances.tables.labels import LimitLabel
 from solvers._common.digits import Digits
 from solvers._common.numbers import Integers, Number
-from solvers._problems import Problem
+from solvers._problems import LinearProblem
 from solvers._problems.rules.wording import Rule, Rules
 
 
@@ -188,5 +188,5 @@ class TableRuleColumns(TableLimits):
 
 @dataclass(frozen=True, kw_only=True)
 class TableProblem(TableRuleColumns):
-    problem: Problem
+    problem: LinearProblem
     names: tuple[str, ...] | None
