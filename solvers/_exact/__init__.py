@@ -1,22 +1,12 @@
-"""The `exact` solver: a dynamic program over an expanding core, for one capacity.
+"""The `exact` solver. `choose` picks one of these engines by the type of the reduced problem.
 
-It starts from the integer part of the LP solution, the *base*. A *move* changes one group's choice: it adds or
-removes weight. Moves join the core in the order of their profit/weight, nearest to the LP's critical ratio first, and a
-*state* is the base with some core moves made.
+    core/               a dynamic program over an expanding core, for the 0-1 and the discounted problem
+    groups              the same program for groups of any size, of which at most one item is taken
+    hard/               three searches that take turns with the core on hard 0-1 instances
+    small/              shortcuts for small problems: many in one kernel, or one without compiling
+    multidimensional/   a search by the number of items, for several capacities
+    rules/              any mix of rules that no other engine takes
 
-    ranking       selection and sorting by ratio         core          the data that the kernels share
-    base          the base and its moves                 candidates    the next move worth trying
-    states        merging, with dominance and bounds     history       which moves a state has made
-    pairing       better solutions from outside moves    expansion     the main loop
-    bounds        divisors and the bonus bound           cardinality   the bound from the number of items
-    duplicates    merging equal items                    fees          an easier problem that bounds the real one
-    growth        memory for states and histories        thinning      dropping states when it is full
-    opening       the first steps, in one kernel         attempt       the core on one list of items
-    group_*       the same steps for groups of any size  strategy      when to use which
-
-For hard 0-1 instances, `sidelines` gives turns to three other searches on the `remainder` of the items: `sums`,
-`halves`, and `sweeps` of `envelopes`. For small ones, `batch` does whole problems in one kernel, and `uncompiled` does
-without kernels. `solver` picks the engine.
-
-Totals are exact integers. Ratios are floats, and every test on them errs toward keeping a state: see `core.ROUNDING`.
+Profits and weights are exact integers in every engine. Floats only order the search or give bounds, and each such
+bound includes a margin for its own rounding errors. So rounding can cost time, but it cannot lose a solution.
 """

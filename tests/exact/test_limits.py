@@ -5,7 +5,7 @@ import pytest
 
 from solvers import DiscountedKnapsack, Knapsack, KnapsackWithRules, solve
 from solvers._exact.core import workspace as core
-from solvers._exact.hard.auxiliary_searches import Sidelines
+from solvers._exact.hard.auxiliary_searches import AuxiliarySearches
 from tests.exact.helpers import as_a_run, nearly_a_subset_sum, optimum_by_halves, patched
 
 
@@ -20,7 +20,7 @@ def hard(kind, seed):
 
 
 def cramped(states):
-    return patched((core, "_FIRST_STATES", states), (Sidelines, "catch_up", lambda _: None))
+    return patched((core, "_FIRST_STATES", states), (AuxiliarySearches, "catch_up", lambda _: None))
 
 
 @pytest.mark.parametrize("kind", [Knapsack, DiscountedKnapsack, KnapsackWithRules])

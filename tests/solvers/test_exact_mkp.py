@@ -11,7 +11,7 @@ from scipy.optimize import LinearConstraint, milp
 
 import pipeline
 from solvers import Knapsack, MultidimensionalKnapsack, solve
-from solvers._exact.multidimensional import engines, race, rounds, solver
+from solvers._exact.multidimensional import engines, planes, race, solver
 from solvers._exact.multidimensional.basis import new_lp
 from solvers._exact.multidimensional.pieces import Pieces
 from tests.support import SHARED, needs_shared, published
@@ -58,13 +58,13 @@ def route(request, monkeypatch):
         return
     monkeypatch.setattr(solver, "_PLAIN_LPS", 0)
     monkeypatch.setattr(solver, "greedy", lambda model, *_: np.zeros_like(model.copies))
-    monkeypatch.setattr(rounds, "_FIRST_MOVES", 0)
+    monkeypatch.setattr(planes, "_FIRST_MOVES", 0)
     monkeypatch.setattr(engines, "_MOST_TABLE_MOVES", 7)
     if request.param.startswith("tree"):
         monkeypatch.setattr(solver, "_MOST_FRACTIONAL", -1)
     if request.param.endswith("in pieces"):
         monkeypatch.setattr(race, "_RACE_WORK", 0)
-        monkeypatch.setattr(engines, "_PROBES_A_PIECE", 8)
+        monkeypatch.setattr(engines, "_PROBES_PER_PIECE", 8)
         monkeypatch.setattr(solver, "_winner", lambda descents: descents[0])
 
 

@@ -1,4 +1,4 @@
-"""Selection and sorting of (key, id) pairs by falling key. Partitioning is branch-free."""
+"""Selection and sorting of (key, id) pairs by falling key. The partitioning has no branches."""
 
 import math
 
@@ -9,7 +9,7 @@ from solvers._kernels.arrays import Floats
 from solvers._kernels.compile import inline, step
 
 _SHORT = 12
-_LONG = 160  # keys, for which a sample pays
+_LONG = 160  # From so many keys on, the pivot is chosen by a sample.
 MOST_CUTS = 128
 
 
@@ -18,16 +18,19 @@ def _partition(keys: Floats, ids: Integers, pivot: float) -> np.int64:
     """Put the keys above the pivot first, and return how many they are."""
     front = np.uint64(0)
     for i in range(len(keys)):
-        key, which = keys[i], ids[i]
-        keys[i], ids[i] = keys[front], ids[front]
-        keys[front], ids[front] = key, which
+        key = keys[i]
+        which = ids[i]
+        keys[i] = keys[front]
+        ids[i] = ids[front]
+        keys[front] = key
+        ids[front] = which
         front += np.uint64(key > pivot)
     return np.int64(front)
 
 
 @inline
 def _three_of(keys: Floats) -> tuple[float, float, float]:
-    """Scattered samples, so that neither sorted nor periodic input is a bad case."""
+    """Return three keys from scattered places, so that neither sorted nor periodic input is a bad case."""
     size = len(keys)
     scatter = size * 2654435761
     return keys[(scatter & 0xFFFFFF) * size >> 24], keys[size >> 1], keys[(scatter >> 9 & 0xFFFFFF) * size >> 24]
@@ -54,24 +57,30 @@ def _split(keys: Floats, ids: Integers, pivot: float) -> int:
 
 @inline
 def split_early(keys: Floats, ids: Integers) -> int:
-    """`_split`, with about a quarter in the first part."""
+    """Partition as `_split` does, with about a quarter of the keys in the first part."""
     return _split(keys, ids, max(_three_of(keys)))
 
 
 @step
 def _insertion_sort(keys: Floats, ids: Integers) -> None:
     for i in range(1, len(keys)):
-        key, which, place = keys[i], ids[i], i
+        key = keys[i]
+        which = ids[i]
+        place = i
         while place > 0 and keys[place - 1] < key:
-            keys[place], ids[place] = keys[place - 1], ids[place - 1]
+            keys[place] = keys[place - 1]
+            ids[place] = ids[place - 1]
             place -= 1
-        keys[place], ids[place] = key, which
+        keys[place] = key
+        ids[place] = which
 
 
 @step
 def sort(keys: Floats, ids: Integers, stack: Integers) -> None:
-    """Quicksort. The longer part waits on the stack, so MOST_CUTS places are enough."""
-    start, stop, depth = 0, len(keys), 0
+    """Sort by quicksort. The longer part waits on the stack, so MOST_CUTS places are enough."""
+    start = 0
+    stop = len(keys)
+    depth = 0
     while True:
         part = keys[start:stop]
         above = _split(part, ids[start:stop], _median_of_three(part)) if len(part) > _SHORT else 0
@@ -80,19 +89,27 @@ def sort(keys: Floats, ids: Integers, stack: Integers) -> None:
             if depth == 0:
                 return
             depth -= 2
-            start, stop = stack[depth], stack[depth + 1]
+            start = stack[depth]
+            stop = stack[depth + 1]
         elif 2 * above < stop - start:
-            stack[depth], stack[depth + 1], stop, depth = start + above, stop, start + above, depth + 2
+            stack[depth] = start + above
+            stack[depth + 1] = stop
+            stop = start + above
+            depth = depth + 2
         else:
-            stack[depth], stack[depth + 1], start, depth = start, start + above, start + above, depth + 2
+            stack[depth] = start
+            stack[depth + 1] = start + above
+            start = start + above
+            depth = depth + 2
 
 
 @step
 def _past_the_break(keys: Floats, ids: Integers, weights: Integers, room: int) -> float:
-    """A key, judged by a sample, that leaves the break in the smaller part and near its end."""
+    """Return a pivot that, judged by a sample, leaves the break in the smaller part and near its end."""
     size = len(keys)
     count = min(int(0.6 * math.sqrt(size)), 96)
-    gap, weight = size // count, 0
+    gap = size // count
+    weight = 0
     for k in range(count):
         other = k * gap + (k * 2654435761 >> 7) % gap
         keys[k], keys[other] = keys[other], keys[k]
@@ -119,15 +136,18 @@ def find_break(keys: Floats, ids: Integers, weights: Integers, room: int, cuts: 
     `cuts` gets two stacks, each with its height first, of the positions left and right of the break across which
     the keys are known to be in order. The nearest is on top.
     """
-    start, stop = 0, len(keys)
-    cuts[0, 0] = cuts[1, 0] = 0
+    start = 0
+    stop = len(keys)
+    cuts[0, 0] = 0
+    cuts[1, 0] = 0
     _note(cuts[0], start)
     _note(cuts[1], stop)
     while stop - start > _SHORT:
-        part, part_ids = keys[start:stop], ids[start:stop]
+        part = keys[start:stop]
+        part_ids = ids[start:stop]
         pivot = _past_the_break(part, part_ids, weights, room) if len(part) >= _LONG else _median_of_three(part)
         middle = start + _split(part, part_ids, pivot)
-        if middle == start:  # all are equal, so in order
+        if middle == start:  # All keys are equal, so they are in order.
             break
         weight = 0
         for which in ids[start:middle]:
@@ -136,7 +156,8 @@ def find_break(keys: Floats, ids: Integers, weights: Integers, room: int, cuts: 
             stop = middle
             _note(cuts[1], stop)
         else:
-            start, room = middle, room - weight
+            start = middle
+            room = room - weight
             _note(cuts[0], start)
     if stop - start <= _SHORT:
         _insertion_sort(keys[start:stop], ids[start:stop])

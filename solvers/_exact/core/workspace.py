@@ -1,4 +1,4 @@
-"""What the kernels of the core algorithm share, so that it can stop and go on."""
+"""The data that the kernels of the core algorithm share, so that it can pause and go on."""
 
 from typing import NamedTuple
 
@@ -10,15 +10,16 @@ from solvers._exact.core.ranking import MOST_CUTS
 from solvers._kernels.arrays import Floats
 
 REMOVE, ADD = 0, 1  # the two sides of the break
-IDLE_KEPT = 128
-# What every test on a bound allows for rounding, as a share of all profit: 32 times the error of one float operation.
+REDUNDANT_KEPT = 128
+# Every test on a bound allows this share of the total profit for rounding. It is 32 times the error of one float
+# operation, and a bound takes only a few, on terms that decide a test only when they are at most the total profit.
 ROUNDING = 2.0**-48
 
-REGISTERS = np.dtype(
+SCALARS = np.dtype(
     [
         ("capacity", np.int64),
-        ("grain", np.int64),  # a better solution is better by at least this
-        ("ceiling", np.int64),  # an upper bound on the optimum
+        ("profit_step", np.int64),  # A better solution is better by at least this.
+        ("upper_bound", np.int64),  # an upper bound on the optimum
         ("critical", np.float64),  # the LP's critical ratio
         ("margin", np.float64),
         ("base_profit", np.int64),
@@ -39,51 +40,53 @@ REGISTERS = np.dtype(
         ("best_block", np.int64),
         ("best_move", np.int64),  # a move made on top of that history, or -1
         ("dropped", np.int64),  # the best bound of a state that was dropped for lack of memory
-        ("fee", np.float64),  # of the first cardinality bound, and its limit on the items
-        ("fee_count", np.int64),
-        ("counted_at", np.int64),  # the best profit at that time
+        ("multiplier", np.float64),  # This and the next are from the first cardinality bound.
+        ("item_limit", np.int64),
+        ("bounded_at", np.int64),  # the best profit when that bound was computed
         ("edge", np.int64, 2),  # for each side, where the moves not yet queued begin
         ("head", np.int64, 2),
         ("tail", np.int64, 2),
-        ("next", np.int64, 2),  # the move that `peek` last gave, and the best profit at the time
+        ("next", np.int64, 2),  # the move that `next_move` last gave, and the best profit at the time
         ("next_for", np.int64, 2),
         ("waiting", np.int64, 2),
-        ("idle", np.int64, 2),
+        ("redundant", np.int64, 2),
     ]
 )
 
 
 class Core(NamedTuple):
-    """Moves are numbered so that each group has `width` consecutive ones; 0 stands for groups of any size."""
+    """The arrays of one search. Each group has `width` consecutive moves; a width of 0 means groups of any size."""
 
-    registers: NDArray[np.void]  # one record
+    scalars: NDArray[np.void]  # one record
     width: int
     profits: Integers  # the size of each move's change
     weights: Integers
     signs: NDArray[np.int8]  # a move's direction, +1 or -1; 0 once it is in the core or ruled out
     keys: Floats  # rows: the two sides' queues, then all moves, partly sorted
     ids: Integers  # the same rows, then the trail: the moves in the order that they joined the core
-    cuts: Integers  # rows: the two stacks of `find_break`, working space, each side's idle moves and waiting parts
+    # Its rows are the two stacks of `find_break`, working space, and each side's redundant moves and waiting parts.
+    cuts: Integers
     states: Integers  # rows of (weight, profit, history) triples by rising weight; one is in use
     nodes: Integers  # see history.py
 
 
 ALL, TRAIL = 2, 3  # rows of keys and ids
-SCRATCH, IDLE, WAITING = 2, 3, 5  # rows of cuts
+SCRATCH, REDUNDANT, WAITING = 2, 3, 5  # rows of cuts
 _FIRST_STATES = 8192
 
 
 def new_core(profits: Integers, weights: Integers, width: int, room: int = 1) -> Core:
-    size, states = len(profits), room * _FIRST_STATES
+    size = len(profits)
+    states = room * _FIRST_STATES
     return Core(
-        np.frombuffer(bytearray(REGISTERS.itemsize), REGISTERS),  # zeros, but far quicker for a record type
+        np.frombuffer(bytearray(SCALARS.itemsize), SCALARS),  # This is far quicker than np.zeros for a record type.
         width,
         profits,
         weights,
         np.empty(size, np.int8),
         np.empty((3, size)),
         np.empty((4, size), np.int64),
-        np.empty((7, max(MOST_CUTS, IDLE_KEPT)), np.int64),
+        np.empty((7, max(MOST_CUTS, REDUNDANT_KEPT)), np.int64),
         np.empty((2 if width == 1 else 3, 3 * states), np.int64),
         np.empty((2 * states, 2), np.int64),
     )

@@ -1,9 +1,9 @@
 """Lists of envelopes: a relaxed dynamic program, with one entry for all the selections of about the same weight.
 
-An envelope has, for each of a few prices of weight, the highest profit - price * weight among its selections.
-A selection from each of two envelopes that fits is then worth at most the two values and price * capacity, at any
-price. That holds however selections are grouped. Grouped by weight, the bound sees which weights cannot be reached,
-which the LP cannot.
+The invariant is that, at each of a few prices of weight, an envelope's value is at least profit - price * weight for
+every selection that it stands for. Take one selection from each of two envelopes, such that together they fit. At any
+price, they are worth at most the two values plus price * capacity. That holds however the selections are grouped.
+When they are grouped by weight, the bound sees which weights cannot be reached, which the LP cannot see.
 """
 
 from typing import NamedTuple
@@ -14,7 +14,7 @@ from solvers._common.numbers import Integers
 from solvers._kernels.arrays import Floats
 from solvers._kernels.compile import inline, kernel
 
-# As multiples of the critical ratio. The first gives an envelope's most profit, and the last about its least weight.
+# Prices are multiples of the critical ratio. The first gives an envelope's most profit, and the last its least weight.
 PRICES = np.array([0, 0.4, 0.75, 1, 1.3, 2, 2.0**40])
 LANES = len(PRICES)
 CRITICAL, STEEPEST = 3, LANES - 1
@@ -23,7 +23,7 @@ _BEYOND = 2**63 - 1
 
 
 class Envelopes(NamedTuple):
-    weights: Integers  # rising: that of the selection which is best at the critical ratio
+    weights: Integers  # These rise. Each is the weight of the selection that is best at the critical ratio.
     values: Floats  # a row for each envelope, a column for each price
 
 
@@ -31,7 +31,8 @@ class Envelopes(NamedTuple):
 def _absorb(target: Envelopes, count: int, weight: int, values: Floats, gains: Floats, shift: int) -> int:
     """Add an envelope, moved by `gains`, to a list of `count`. It joins the last one if they share a cell."""
     if count == 0 or weight >> shift != target.weights[count - 1] >> shift:
-        target.weights[count], row = weight, target.values[count]
+        target.weights[count] = weight
+        row = target.values[count]
         for lane in range(LANES):
             row[lane] = values[lane] + gains[lane]
         return count + 1
@@ -68,19 +69,24 @@ def with_item(
 
     `gains` has a row of zeros and then the item's values. An envelope that is short of `needs` at a price is dropped.
     """
-    target, i, j, count = Envelopes(new_weights, new_values), 0, 0, 0
+    target = Envelopes(new_weights, new_values)
+    i = 0
+    j = 0
+    count = 0
     while j < len(weights):
         is_moved = (weights[i] if i < len(weights) else _BEYOND) > weights[j] + weight
         source = j if is_moved else i
         if _reaches(values[source], gains[int(is_moved)], needs):
             total = weights[source] + (weight if is_moved else 0)
             count = _absorb(target, count, total, values[source], gains[int(is_moved)], shift)
-        i, j = i + (not is_moved), j + is_moved
+        i = i + (not is_moved)
+        j = j + is_moved
     return count
 
 
 @inline
 def _together(own: Floats, other: Floats) -> float:
+    """Return the lowest bound, over all prices, for a pair of envelopes."""
     bound = own[0] + other[0]
     for lane in range(1, LANES):
         value = own[lane] + other[lane]
@@ -100,25 +106,35 @@ def bound_each(
     space: Floats,
     bounds: Floats,
 ) -> int:
-    """For each envelope, the best bound together with one of the other list, or `floor` if that is more.
+    """Write each envelope's best bound together with one of the other list, or `floor` if that is more.
 
-    `worth` is the capacity's at each price. `space` has two rows as long as the other list. Return the pairs tried.
+    `worth` is the value of the capacity at each price. `space` has two rows as long as the other list. The scan goes
+    outward from the weight that fills the capacity. It stops on the left once the highest remaining value at price 0
+    cannot raise the bound, and on the right likewise at the steepest price. Return the number of pairs tried.
     """
-    richest, lightest, size = space[0], space[1], len(other_weights)
-    most_profit = least_weight = -np.inf
+    running_profit = space[0]
+    lightest = space[1]
+    size = len(other_weights)
+    most_profit = -np.inf
+    least_weight = -np.inf
     for j in range(size):
         most_profit = max(most_profit, other_values[j, 0])
         least_weight = max(least_weight, other_values[size - 1 - j, STEEPEST])
-        richest[j], lightest[size - 1 - j] = most_profit, least_weight
+        running_profit[j] = most_profit
+        lightest[size - 1 - j] = least_weight
 
-    middle, tried, own = size, 0, worth[1]
+    middle = size
+    tried = 0
+    own = worth[1]
     for i in range(len(weights)):
         for lane in range(LANES):
             own[lane] = values[i, lane] + worth[0, lane]
         while middle > 0 and other_weights[middle - 1] > capacity - weights[i]:
             middle -= 1
-        bound, left, right = floor, middle - 1, middle
-        while left >= 0 and own[0] + richest[left] > bound:
+        bound = floor
+        left = middle - 1
+        right = middle
+        while left >= 0 and own[0] + running_profit[left] > bound:
             if own[CRITICAL] + other_values[left, CRITICAL] > bound:
                 bound = max(bound, _together(own, other_values[left]))
             left -= 1
@@ -126,5 +142,6 @@ def bound_each(
             if own[CRITICAL] + other_values[right, CRITICAL] > bound:
                 bound = max(bound, _together(own, other_values[right]))
             right += 1
-        bounds[i], tried = bound, tried + right - left
+        bounds[i] = bound
+        tried = tried + right - left
     return tried

@@ -1,18 +1,17 @@
 """`exact` for the multidimensional problem: a search by the number of items, in rounds with falling targets.
 
-Each number of items is a *plane* with an LP of its own. Its duals give every departure from the LP's solution, a
-*move*, a cost, and a solution that is worth a target can only afford moves that cost the LP's bound less that target.
-Two engines search those: a tree of LPs, and a walk over the dearer moves that looks the cheaper ones up in a table.
+Each number of items is a hyperplane, or *plane*, with an LP of its own. Its duals give a reduced cost to every *move*,
+which is a departure from the LP's solution. A solution that is worth a *target* can only make moves that cost, in all,
+at most the LP's bound minus that target. That difference is the *allowance*. Two engines search those sets of moves:
+branch and bound on LPs, and an enumeration of the dearer moves that looks the cheaper ones up in a table.
 
-    model      equal items as one, rows that can bind     one_row    problems for the 0-1 core
-    basis      the LP's data and its inverse              simplex    the dual simplex method, and a safe bound
-    tree       branch and bound on LPs                    planes     the planes and their moves
-    table      all sets of the cheapest moves             walk       the sets of the dearer ones
-    lanes      short vectors, for table and swaps         pieces     counting sets, and cutting them into pieces
-    tabu       runs of tabu search near a plane's LP      swaps      their steps
-    engines    one plane searched for one target          rounds     the targets
-    race       which engine is faster here                schedule   the rest of the proof as units for workers
-    greedy     a first solution                           solver     the order of the work
+    solver        the order of the work                 model        the merged items, and a greedy solution
+    basis         the LP's data and its inverse         simplex      the dual simplex method, and a safe bound
+    tree          branch and bound on LPs               planes       the planes, their moves and the targets
+    completions   the table of the cheapest moves       enumeration  the sets of the dearer moves
+    pieces        counting and partitioning the sets    engines      one plane searched for one target
+    race          finding the faster engine             schedule     the rest of the proof as units for workers
+    tabu          tabu search near a plane's LP         simd         short vectors, for the table and tabu search
 
-Totals are exact integers. The LP only suggests duals: any duals give a bound, and ours allows for its own rounding.
+Totals are exact integers. The LP only suggests duals. Any duals give a bound, and ours allows for its own rounding.
 """

@@ -1,7 +1,7 @@
 """The LP's data, and the inverse of its basis.
 
-Variables are the rows' slacks and then the items. Each runs from 0 to its width, so every basis is dual feasible once
-the other variables are at the right ends: any basis is a warm start, for any node.
+The variables are the rows' slacks and then the items. Each runs from 0 to its width, so every basis is dual feasible
+once the other variables are at the right ends. Therefore any basis is a warm start for any node.
 """
 
 from typing import NamedTuple
@@ -10,15 +10,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers._common.numbers import Integers
-from solvers._exact.multidimensional.model import Model
+from solvers._exact.multidimensional.model import MkpModel
 from solvers._kernels.arrays import Floats, fill
 from solvers._kernels.compile import inline, step
 
-REGISTERS = np.dtype(
+SCALARS = np.dtype(
     [
-        ("free", np.int64),  # the variables in the first so many places are not fixed
+        ("free", np.int64),  # The variables in the first so many places are not fixed.
         ("age", np.int64),  # pivots since the inverse was computed afresh
-        ("work", np.int64),  # roughly in nanoseconds, but the same on every machine
+        ("work", np.int64),  # Work is roughly in nanoseconds, but the same on every machine.
         ("unit", np.float64),  # the profit that a cost of 1 stands for
         ("total_cost", np.float64),
     ]
@@ -26,15 +26,15 @@ REGISTERS = np.dtype(
 
 
 class Lp(NamedTuple):
-    """Rows and costs are scaled by powers of two, to at most 1."""
+    """The arrays of the LP. Rows and costs are scaled to at most 1 by powers of two, which adds no rounding error."""
 
-    registers: NDArray[np.void]  # one record
+    scalars: NDArray[np.void]  # one record
     scales: Floats  # by row
     totals: Floats
     limits: Floats  # what the free variables may use
     duals: Floats
     basis: Integers
-    values: Floats  # of the basic variables
+    values: Floats  # the values of the basic variables
     inverse: Floats  # transposed
     spare: Floats  # three vectors
     columns: Floats  # by variable: its weights, then its cost with a perturbation that breaks ties
@@ -50,13 +50,13 @@ class Lp(NamedTuple):
     candidates: Integers
 
 
-def bytes_needed(model: Model) -> int:
-    """For the LP, its tree, and their temporary copies."""
+def bytes_needed(model: MkpModel) -> int:
+    """Return the memory for the LP, its tree, and their temporary copies."""
     items, rows = model.weights.shape
     return 8 * (rows + items) * (5 * rows + 80) + 56 * int(model.capacities[-1])
 
 
-def new_lp(model: Model) -> Lp:
+def new_lp(model: MkpModel) -> Lp:
     items, rows = model.weights.shape
     size = rows + items
     scales = np.ldexp(1.0, -np.frexp(model.weights.max(axis=0))[1])
@@ -67,10 +67,10 @@ def new_lp(model: Model) -> Lp:
     columns[rows:, :rows] = model.weights * scales
     perturbation = min(1e-7, 0.01 / unit / model.copies.sum())
     columns[rows:, rows] = costs[rows:] + perturbation * (np.arange(items) * 0.6180339887498949 % 1)
-    registers = np.zeros(1, REGISTERS)
-    registers[0] = size, 0, 0, unit, model.profits.dot(model.copies) / unit
+    scalars = np.zeros(1, SCALARS)
+    scalars[0] = size, 0, 0, unit, model.profits.dot(model.copies) / unit
     return Lp(
-        registers=registers,
+        scalars=scalars,
         scales=scales,
         totals=model.copies.dot(model.weights) * scales,
         limits=np.zeros(rows),
@@ -101,7 +101,7 @@ def add_multiple(target: Floats, factor: float, source: Floats, length: int) -> 
 
 @step
 def express(inverse: Floats, column: Floats, result: Floats) -> None:
-    """A column in terms of the basis."""
+    """Write a column in terms of the basis."""
     fill(result, 0.0)
     for row in range(len(result)):
         if column[row] != 0:
@@ -138,27 +138,31 @@ def invert(lp: Lp) -> None:
         if variable < rows:
             continue
         express(lp.inverse, lp.columns[variable], expressed)
-        leaving, largest = -1, 1e-11
+        leaving = -1
+        largest = 1e-11
         for row in range(rows):
             if not stays[row] and abs(expressed[row]) > largest:
-                leaving, largest = row, abs(expressed[row])
+                leaving = row
+                largest = abs(expressed[row])
         if leaving >= 0:
             exchange(lp.inverse, leaving, expressed)
             lp.basis[leaving] = variable
             stays[leaving] = 1
-        lp.registers[0].work += rows * (rows + 20) // 2
-    lp.registers[0].age = 0
+        lp.scalars[0].work += rows * (rows + 20) // 2
+    lp.scalars[0].age = 0
 
 
 @inline
-def retire(lp: Lp, variable: int) -> None:
+def fix_variable(lp: Lp, variable: int) -> None:
     """Move a variable behind the free ones. Raising `free` again brings it back."""
-    at = lp.registers[0]
-    at.free -= 1
+    scalars = lp.scalars[0]
+    scalars.free -= 1
     place = lp.places[variable]
-    last = at.free
+    last = scalars.free
     other = lp.variables[last]
-    lp.variables[place], lp.variables[last] = other, variable
-    lp.places[other], lp.places[variable] = place, last
+    lp.variables[place] = other
+    lp.variables[last] = variable
+    lp.places[other] = place
+    lp.places[variable] = last
     for row in range(len(lp.matrix)):
         lp.matrix[row, place], lp.matrix[row, last] = lp.matrix[row, last], lp.matrix[row, place]

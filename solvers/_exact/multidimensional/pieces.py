@@ -1,4 +1,7 @@
-"""Counting the sets of moves within an allowance, and cutting them into numbered pieces without listing them."""
+"""Counting the sets of moves within an allowance, and cutting them into numbered pieces without listing them.
+
+Costs are rounded down to levels. So every set within the allowance is within the top level, and in exactly one piece.
+"""
 
 import numpy as np
 
@@ -6,8 +9,8 @@ from solvers._common.numbers import Integers
 from solvers._kernels.arrays import Floats
 from solvers._kernels.compile import kernel
 
-LEVELS = 256  # costs are rounded down to this many parts of the allowance, so that no set is left out
-MOST_MOVES = 900  # that are counted: 2^900 is still a float
+LEVELS = 256  # The allowance is divided into so many levels.
+MOST_MOVES = 900  # At most so many moves are counted, since 2^900 is still a float.
 
 
 def levels_of(costs: Floats, allowance: float) -> Integers:
@@ -27,7 +30,7 @@ def _add_up(levels: Integers, sets: Floats, size: float, totals: Floats) -> None
 
 
 def count_sets(levels: Integers) -> Floats:
-    """[moves, level]: how many sets of the first so many moves stay within the level."""
+    """Return, by [moves, level], how many sets of the first so many moves stay within the level."""
     sets = np.zeros((len(levels) + 1, LEVELS + 1))
     _add_up(levels, sets, 0.0, sets)
     return sets
@@ -52,7 +55,7 @@ class Pieces:
     """The sets of the moves from `first` to `stop`. A piece decides the dearest moves, and leaves the others open."""
 
     def __init__(self, costs: Floats, first: int, stop: int, allowance: float, wanted: float) -> None:
-        """No piece has more than one in `wanted` of the sets, and most have far fewer."""
+        """Cut the sets so that no piece has more than one in `wanted` of them. Most pieces have far fewer."""
         self._first = max(first, stop - MOST_MOVES) if wanted > 1 else stop
         self._levels = levels_of(costs[self._first : stop], allowance)
         sets = count_sets(self._levels)
@@ -61,7 +64,7 @@ class Pieces:
         self.count = int(self._pieces[-1, -1])
 
     def piece(self, number: int) -> tuple[int, Integers]:
-        """Where its open moves end, and which of the later ones it makes."""
+        """Return where the open moves of a piece end, and which of the later moves it makes."""
         made = np.empty(len(self._levels), np.int64)
         stop, count = _find(self._levels, self._pieces, number, made)
         return self._first + stop, self._first + made[:count]

@@ -1,4 +1,4 @@
-"""The first tenth of a second, in which the engines take turns. It settles most instances, or shows which is faster.
+"""The first tenth of a second, in which the engines take turns. It solves most instances, or shows which is faster.
 
 Turns go by counted work and never by the clock, so every machine comes to the same end.
 """
@@ -7,29 +7,28 @@ import itertools
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from solvers._exact.multidimensional.engines import Branching, Enumeration, Finds
-from solvers._exact.multidimensional.model import Model
-from solvers._exact.multidimensional.planes import Plane
-from solvers._exact.multidimensional.rounds import LEAST_RISE, next_target
+from solvers._exact.multidimensional.engines import Branching, Enumeration, Solutions
+from solvers._exact.multidimensional.model import MkpModel
+from solvers._exact.multidimensional.planes import LEAST_RISE, Plane, next_target
 from solvers._exact.multidimensional.tabu import search_near
 from solvers._exact.multidimensional.tree import SLICE_WORK
 
 _RACE_WORK = 10**8
-_HEAD_START = 3 * 10**7  # of the enumeration
+_HEAD_START = 3 * 10**7  # The enumeration does this much work before the others begin.
 _OTHERS_SHARE = 0.25
 _MOST_RISE = 4.0
 _TABU_WORK = 2**23
 
 
 class Descent:
-    """One engine's way down the targets. `needed` gives the least profit that is of interest."""
+    """One engine's rounds, with falling targets. `needed` gives the least profit that is of interest."""
 
     def __init__(
         self, engine: Branching | Enumeration, planes: list[Plane], bound: int, needed: Callable[[], int]
     ) -> None:
         self.engine = engine
         self.bound = bound
-        self.needed = 0  # after its last find
+        self.needed = 0  # This is the needed profit after its last solution.
         self.rise = LEAST_RISE
         self.marks = [engine.work]  # its work at the start, and after each round
         self.finds = self._rounds(planes, needed)
@@ -38,7 +37,7 @@ class Descent:
     def work(self) -> int:
         return self.engine.work - self.marks[0]
 
-    def _rounds(self, planes: list[Plane], needed: Callable[[], int]) -> Finds:
+    def _rounds(self, planes: list[Plane], needed: Callable[[], int]) -> Solutions:
         while True:
             target = next_target(planes[0], self.bound, needed(), self.rise)
             for plane in planes:
@@ -55,7 +54,7 @@ class Descent:
             yield None
 
     def _adapt(self) -> None:
-        """The number of sets says little about a tree's work, so its steps lengthen while its rounds take no longer."""
+        """Lengthen the steps of a tree while its rounds take no longer. The number of sets says little there."""
         first, second, third = self.marks[-3:]
         if third - second < 1.3 * (second - first):
             self.rise = min(2 * self.rise - 1, _MOST_RISE)
@@ -65,12 +64,12 @@ class Descent:
 
 @dataclass
 class _TabuRuns:
-    finds: Finds
+    finds: Solutions
     work: int = 0
 
 
-def race(model: Model, planes: list[Plane], descents: list[Descent]) -> Finds:
-    """The first descent has a head start. Then the one with the lower bound leads, and the others get less."""
+def race(model: MkpModel, planes: list[Plane], descents: list[Descent]) -> Solutions:
+    """Give turns. The first engine has a head start; then the one with the lower bound leads, and others get less."""
     runs = (search_near(model, planes, _TABU_WORK, seed) for seed in itertools.count())
     tabu = _TabuRuns(itertools.chain.from_iterable(runs))
     while (work := sum(descent.work for descent in descents)) < _RACE_WORK:

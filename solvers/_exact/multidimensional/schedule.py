@@ -1,6 +1,7 @@
 """The rest of the proof as numbered units: for each round, runs of tabu search and then the pieces of each plane.
 
 The units follow from the race alone, and not from anything that is found later, so any worker can do any of them.
+A round's target lowers the bound only for the units after the round's last one.
 """
 
 import bisect
@@ -8,31 +9,30 @@ import hashlib
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from solvers._exact.multidimensional.engines import Enumeration, Finds, Stage
-from solvers._exact.multidimensional.model import Model
-from solvers._exact.multidimensional.planes import Plane
+from solvers._exact.multidimensional.engines import Enumeration, PlaneStage, Solutions
+from solvers._exact.multidimensional.model import MkpModel
+from solvers._exact.multidimensional.planes import LEAST_RISE, Plane, next_target
 from solvers._exact.multidimensional.race import Descent
-from solvers._exact.multidimensional.rounds import LEAST_RISE, next_target
 from solvers._exact.multidimensional.tabu import search_near
 
-_LAYOUT = 1  # raise it when a change gives the units other contents, so that no stored progress is mixed with them
+_LAYOUT = 1  # Raise this when a change gives the units other contents, so that no stored progress is mixed with them.
 _PIECE_WORK = 2 * 10**7
 _TABU_WORK = 2 * 10**8
-_FAR = 4  # rounds from the end, before which a good solution is worth more than a lower bound
+_FAR = 4  # Until so many rounds from the end, a good solution is worth more than a tighter bound.
 _TABU_SHARE_NEAR = 0.1
 _TABU_SHARE_TREE = 8.0
-_TABU_SHARE_ENUMERATION = 0.5  # which finds good solutions itself
+_TABU_SHARE_ENUMERATION = 0.5  # The enumeration finds good solutions itself.
 _MOST_WORK = 1e16
 
 
 class _Block(NamedTuple):
-    first: int  # unit
-    bound: int  # that holds once the units before it are done
-    stage: Stage | None  # None for tabu search
+    first: int  # its first unit
+    bound: int  # This holds once the units before the block are done.
+    stage: PlaneStage | None  # None for tabu search
 
 
 class Schedule:
-    def __init__(self, model: Model, planes: list[Plane], descent: Descent, bound: int, needed: int) -> None:
+    def __init__(self, model: MkpModel, planes: list[Plane], descent: Descent, bound: int, needed: int) -> None:
         self._model = model
         self._planes = planes
         self._engine = descent.engine
@@ -49,7 +49,7 @@ class Schedule:
     def bound(self, stop: int) -> int:
         return self._block_of(stop).bound
 
-    def explore(self, unit: int, needed: int) -> Finds:
+    def explore(self, unit: int, needed: int) -> Solutions:
         block = self._block_of(unit)
         if block.stage:
             yield from self._engine.explore(block.stage, unit - block.first, needed)
@@ -82,10 +82,11 @@ class Schedule:
 
 
 def _forecast(descent: Descent) -> tuple[float, float]:
-    """The work of the round that the race left unfinished, and its growth from round to round."""
+    """Estimate the work of the round that the race left unfinished, and its growth from round to round."""
     marks = descent.marks
     if len(marks) < 3:
         return 4.0 * descent.work, 2.0
-    last, before = marks[-1] - marks[-2], marks[-2] - marks[-3]
+    last = marks[-1] - marks[-2]
+    before = marks[-2] - marks[-3]
     growth = min(max(last / (before + 1), 1.0), 6.0)
     return max(last * growth, 2.0 * (descent.engine.work - marks[-1])), growth

@@ -1,4 +1,4 @@
-"""The dual simplex method with steepest edges and long steps, and a bound that does not trust it."""
+"""The dual simplex method with steepest edges and long steps, and a bound that does not rely on its accuracy."""
 
 import numpy as np
 
@@ -15,7 +15,7 @@ _OLDEST_INVERSE = 200
 
 @step
 def _combine_rows(matrix: Floats, factors: Floats, free: int, result: Floats) -> None:
-    """Each free variable's column times `factors`. The slacks never leave the first places."""
+    """Write each free variable's column times `factors`. The slacks never leave the first places."""
     rows = len(factors)
     copy(factors, result)
     items = result[rows:free]
@@ -29,7 +29,7 @@ def _combine_rows(matrix: Floats, factors: Floats, free: int, result: Floats) ->
 def _start(lp: Lp) -> float:
     """Derive the duals, the sides and the basic values from the basis. Return the objective."""
     rows = len(lp.basis)
-    free = lp.registers[0].free
+    free = lp.scalars[0].free
     rest = lp.spare[0]
     objective = 0.0
     for row in range(rows):
@@ -58,40 +58,45 @@ def _start(lp: Lp) -> float:
 
 @inline
 def _leaving_row(lp: Lp) -> int:
-    """The row whose variable is furthest outside its range, for the length of its edge; -1 at the optimum."""
+    """Return the row whose variable is furthest outside its range for the length of its edge, or -1 at the optimum."""
     rows = len(lp.basis)
     lengths = lp.spare[0]
     fill(lengths, 0.0)
     for k in range(rows):
         for row in range(rows):
             lengths[row] += lp.inverse[k, row] * lp.inverse[k, row]
-    leaving, steepest = -1, 0.0
+    leaving = -1
+    steepest = 0.0
     for row in range(rows):
         excess = max(-lp.values[row], lp.values[row] - lp.widths[lp.basis[row]])
         if excess > _FEASIBLE and excess * excess > steepest * lengths[row]:
-            leaving, steepest = row, excess * excess / lengths[row]
+            leaving = row
+            steepest = excess * excess / lengths[row]
     return leaving
 
 
 @step
 def _sift(ratios: Floats, candidates: Integers, size: int, hole: int) -> None:
-    ratio, candidate = ratios[hole], candidates[hole]
+    ratio = ratios[hole]
+    candidate = candidates[hole]
     while 2 * hole + 1 < size:
         child = 2 * hole + 1
         if child + 1 < size:
             child += ratios[child + 1] < ratios[child]
         if ratios[child] >= ratio:
             break
-        ratios[hole], candidates[hole] = ratios[child], candidates[child]
+        ratios[hole] = ratios[child]
+        candidates[hole] = candidates[child]
         hole = child
-    ratios[hole], candidates[hole] = ratio, candidate
+    ratios[hole] = ratio
+    candidates[hole] = candidate
 
 
 @inline
 def _breakpoints(lp: Lp) -> int:
-    """Heap up the steps at which a reduced cost changes its sign. Return their number."""
+    """Build a heap of the steps at which a reduced cost changes its sign. Return their number."""
     size = 0
-    for place in range(lp.registers[0].free):
+    for place in range(lp.scalars[0].free):
         lp.candidates[size] = place
         size += lp.sides[place] * lp.slopes[place] < -_LEAST_PIVOT
     for k in range(size):
@@ -104,10 +109,12 @@ def _breakpoints(lp: Lp) -> int:
 
 @inline
 def _pivot(lp: Lp, leaving: int, surplus: float) -> float:
-    """One long step. Return what is left of the objective's `surplus`; if that is negative, only the duals hold."""
+    """Make one long step. Return what is left of `surplus`. If that is negative, only the duals are up to date."""
     rows = len(lp.basis)
-    free = lp.registers[0].free
-    direction, shift, expressed = lp.spare[0], lp.spare[1], lp.spare[2]
+    free = lp.scalars[0].free
+    direction = lp.spare[0]
+    shift = lp.spare[1]
+    expressed = lp.spare[2]
     sign = 1.0 if lp.values[leaving] < 0 else -1.0
     end = 0.0 if sign > 0 else lp.widths[lp.basis[leaving]]
     for row in range(rows):
@@ -127,7 +134,8 @@ def _pivot(lp: Lp, leaving: int, surplus: float) -> float:
             add_multiple(lp.duals, length + further, direction, rows)
             return -1.0
         surplus -= descent * (lp.ratios[0] - length)
-        length, place = lp.ratios[0], lp.candidates[0]
+        length = lp.ratios[0]
+        place = lp.candidates[0]
         width = lp.widths[lp.variables[place]]
         descent -= abs(lp.slopes[place]) * width
         if not descent > _FEASIBLE:
@@ -135,7 +143,8 @@ def _pivot(lp: Lp, leaving: int, surplus: float) -> float:
         add_multiple(shift, lp.sides[place] * width, lp.columns[lp.variables[place]], rows)
         lp.sides[place] = -lp.sides[place]
         size -= 1
-        lp.ratios[0], lp.candidates[0] = lp.ratios[size], lp.candidates[size]
+        lp.ratios[0] = lp.ratios[size]
+        lp.candidates[0] = lp.candidates[size]
         _sift(lp.ratios, lp.candidates, size, np.int64(0))
 
     add_multiple(lp.duals, length, direction, rows)
@@ -157,11 +166,11 @@ def _pivot(lp: Lp, leaving: int, surplus: float) -> float:
 @inline
 def optimise(lp: Lp, needed: float, most_pivots: int) -> int:
     """Pivot until the optimum, or until the objective is below the `needed` profit. Return the number of pivots."""
-    at = lp.registers[0]
+    scalars = lp.scalars[0]
     rows = len(lp.basis)
-    if at.age > _OLDEST_INVERSE + 2 * rows:
+    if scalars.age > _OLDEST_INVERSE + 2 * rows:
         invert(lp)
-    cutoff = (needed - 0.02) / at.unit - 1e-12 * at.total_cost
+    cutoff = (needed - 0.02) / scalars.unit - 1e-12 * scalars.total_cost
     surplus = _start(lp) - cutoff
     pivots = 0
     while surplus >= 0 and pivots < most_pivots:
@@ -170,36 +179,38 @@ def optimise(lp: Lp, needed: float, most_pivots: int) -> int:
             break
         surplus = _pivot(lp, leaving, surplus)
         pivots += 1
-    at.age += pivots
-    at.work += (pivots + 2) * pivot_work(lp)
+    scalars.age += pivots
+    scalars.work += (pivots + 2) * pivot_work(lp)
     return pivots
 
 
 @inline
 def pivot_work(lp: Lp) -> int:
     rows = len(lp.basis)
-    return 100 + (lp.registers[0].free * (rows + 20) + 4 * rows * (rows + 20)) // 4
+    return 100 + (lp.scalars[0].free * (rows + 20) + 4 * rows * (rows + 20)) // 4
 
 
 @inline
 def safe_bound(lp: Lp) -> float:
-    """The most profit that the free variables can add, by weak duality, whatever the duals are.
+    """Return an upper bound on the profit that the free variables can add (Neumaier and Shcherbina 2004).
 
-    It leaves each variable's true reduced cost, in units of profit, in `slopes`. The bound still holds when any of
-    those are taken from it.
+    With the slacks, every row is an equation. So for any duals, of either sign, the profit equals the duals times the
+    limits plus each variable times its reduced cost, and each such term is at most its value at the better end of the
+    variable's range. The last term added covers the rounding of these sums. Each variable's true reduced cost, in units
+    of profit, is left in `slopes`. Moving a variable from its better end lowers the bound by that cost for each unit.
     """
-    at = lp.registers[0]
+    scalars = lp.scalars[0]
     rows = len(lp.basis)
     bound = 0.0
-    magnitude = at.total_cost
+    magnitude = scalars.total_cost
     for row in range(rows):
         bound += lp.duals[row] * lp.limits[row]
         magnitude += abs(lp.duals[row]) * (lp.limits[row] + lp.widths[row] + lp.totals[row])
-    _combine_rows(lp.matrix, lp.duals, at.free, lp.slopes)
-    for place in range(at.free):
+    _combine_rows(lp.matrix, lp.duals, scalars.free, lp.slopes)
+    for place in range(scalars.free):
         variable = lp.variables[place]
         reduced = lp.costs[variable] - lp.slopes[place]
         bound += max(reduced, 0.0) * lp.widths[variable]
-        lp.slopes[place] = reduced * at.unit
-    bound += ROUNDING * (at.free + 2 * rows + 8) * magnitude
-    return bound * at.unit if bound == bound else np.inf  # NaN is not equal to itself
+        lp.slopes[place] = reduced * scalars.unit
+    bound += ROUNDING * (scalars.free + 2 * rows + 8) * magnitude
+    return bound * scalars.unit if bound == bound else np.inf  # NaN is not equal to itself

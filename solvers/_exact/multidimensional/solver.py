@@ -7,45 +7,45 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solvers._common.numbers import Integers
+from solvers._exact.core.strategy import with_one_capacity
 from solvers._exact.multidimensional import basis
 from solvers._exact.multidimensional.engines import Branching, Enumeration
-from solvers._exact.multidimensional.greedy import greedy
-from solvers._exact.multidimensional.model import Merged, binding_rows
-from solvers._exact.multidimensional.one_row import solve_one_row
+from solvers._exact.multidimensional.model import MergedProblem, binding_rows, greedy
 from solvers._exact.multidimensional.planes import find_planes, relax
 from solvers._exact.multidimensional.race import Descent, race
 from solvers._exact.multidimensional.schedule import Schedule
-from solvers._exact.multidimensional.tree import EXHAUSTED, FOUND, SLICE_WORK, grow
-from solvers._problems import MultidimensionalKnapsack
+from solvers._exact.multidimensional.tree import EXHAUSTED, FOUND, SLICE_WORK, search_tree
+from solvers._problems import Knapsack, MultidimensionalKnapsack
+from solvers._runs.budget import Budget
 from solvers._runs.proof import Proof
 from solvers._runs.search import Search
 
 _DEFAULT_MEMORY = 2**31
-_PLAIN_LPS = 3  # the plain tree gets this many times the work of the first LP
-_MOST_FRACTIONAL = 16  # items, for the enumeration to be tried
+_PLAIN_LPS = 3  # The plain tree gets so many times the work of the first LP.
+_MOST_FRACTIONAL = 16  # The enumeration is tried if the LP has at most so many fractional items.
 
 
 def solve(problem: MultidimensionalKnapsack, search: Search) -> Proof | None:
-    """Settle a reduced problem, or return what is left of its proof."""
+    """Solve a reduced problem, or return what is left of its proof."""
     weights, capacities = binding_rows(problem)
     if len(capacities) == 1:
-        solve_one_row(problem.profits, weights[0], int(capacities[0]), search)
+        _solve_one_row(problem.profits, weights[0], int(capacities[0]), search)
         return None
 
-    opening = _Opening(Merged(problem.profits, weights, capacities), search)
-    for amounts in opening.steps():
+    preparation = _Preparation(MergedProblem(problem.profits, weights, capacities), search)
+    for amounts in preparation.steps():
         if amounts is not None:
-            opening.offer(amounts)
-        if opening.bound < opening.needed or search.seconds_left <= 0:
+            preparation.offer(amounts)
+        if preparation.bound < preparation.needed or search.seconds_left <= 0:
             break
-    opening.close()
-    return opening.proof
+    preparation.close()
+    return preparation.proof
 
 
-class _Opening:
-    """All that comes before the proof is spread. Profits are the model's."""
+class _Preparation:
+    """The work before the proof is spread over workers. Profits are in the model's units."""
 
-    def __init__(self, merged: Merged, search: Search) -> None:
+    def __init__(self, merged: MergedProblem, search: Search) -> None:
         self._merged = merged
         self._model = merged.model
         self._search = search
@@ -60,12 +60,12 @@ class _Opening:
             self._search.submit(self._merged.selection(amounts))
 
     def close(self) -> None:
-        if not self.needed:  # there was no time or no memory for an LP
+        if not self.needed:  # There was no time or no memory for an LP.
             self.offer(greedy(self._model, 1 / (self._model.capacities + 1.0), np.zeros(len(self._model.copies))))
-        self._search.prove(max(self.bound, self.needed - 1) * self._merged.grain)
+        self._search.prove(max(self.bound, self.needed - 1) * self._merged.profit_step)
 
     def steps(self) -> Iterator[Integers | None]:
-        """Solutions, and None after each slice of work. The caller stops as soon as the bound is met."""
+        """Yield solutions, and None after each slice of work. The caller stops as soon as the bound is met."""
         model = self._model
         size = int(self._model.capacities[-1])
         memory = self._memory - basis.bytes_needed(model)
@@ -73,15 +73,16 @@ class _Opening:
             self._search.stopped_by("memory")
             return
         branching = Branching(model)
-        lp, tree = branching.lp, branching.tree
+        lp = branching.lp
+        tree = branching.tree
         root = yield from relax(model, lp, tree, (0, size), 0)
         self._limit(root.bound)
         yield greedy(model, root.prices, root.amounts)
 
-        tree.registers["needed"] = self.needed
+        tree.scalars["needed"] = self.needed
         goal = (1 + _PLAIN_LPS) * branching.work
         while branching.work < goal:
-            status = grow(model, lp, tree, min(SLICE_WORK, goal - branching.work), False)
+            status = search_tree(model, lp, tree, min(SLICE_WORK, goal - branching.work), False)
             if status == EXHAUSTED:
                 self._limit(0)
             yield tree.amounts if status == FOUND else None
@@ -104,16 +105,30 @@ class _Opening:
 
 
 def _winner(descents: list[Descent]) -> Descent:
-    """By the lower bound, then by the better solution, and then the tree."""
+    """Choose the engine with the lower bound, then the one with the better solution, and on a tie the tree."""
     return min(reversed(descents), key=lambda descent: (descent.bound, -descent.needed))
 
 
-def _as_proof(schedule: Schedule, merged: Merged) -> Proof:
+def _as_proof(schedule: Schedule, merged: MergedProblem) -> Proof:
     def explore(unit: int, floor: int) -> Iterator[tuple[int, ArrayLike] | None]:
-        for amounts in schedule.explore(unit, floor // merged.grain + 1):
+        for amounts in schedule.explore(unit, floor // merged.profit_step + 1):
             if amounts is None:
                 yield None
             else:
-                yield int(amounts.dot(merged.model.profits)) * merged.grain, merged.selection(amounts)
+                yield int(amounts.dot(merged.model.profits)) * merged.profit_step, merged.selection(amounts)
 
-    return Proof(explore, lambda stop: schedule.bound(stop) * merged.grain, schedule.key)
+    return Proof(explore, lambda stop: schedule.bound(stop) * merged.profit_step, schedule.key)
+
+
+def _solve_one_row(profits: Integers, weights: Integers, capacity: int, search: Search) -> None:
+    """Solve a problem in which only one row can bind as a 0-1 knapsack."""
+    reduction = Knapsack(profits, weights, capacity).reduce()
+    seconds = max(search.seconds_left, 1e-9) if search.budget.seconds else None
+    inner = Search(reduction.problem, Budget(None, seconds, search.budget.memory), search.seed, stochastic=False)
+    with_one_capacity(reduction.problem, inner)
+    assert inner.bound is not None
+    bits = np.zeros(len(profits), np.bool_)
+    bits[reduction.restore(inner.best)] = True
+    search.submit(bits, bound=inner.bound + reduction.offset)
+    if inner.bound > inner.best_profit and inner.seconds_left > 0:
+        search.stopped_by("memory")

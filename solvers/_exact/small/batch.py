@@ -1,29 +1,32 @@
-"""Many 0-1 problems in one kernel: the reduction, the opening and the way back, without Python in between."""
+"""Many 0-1 problems in one kernel, which reduces each, runs its opening and restores its selection."""
 
 import numpy as np
 
 from solvers._common.numbers import Integers
 from solvers._exact.core.history import make_best_moves
-from solvers._exact.core.opening import ITEMS_A_STATE, Opening, open_items
+from solvers._exact.core.opening import ITEMS_PER_STATE, Opening, open_items
 from solvers._exact.core.workspace import Core
 from solvers._kernels.arrays import Bits, copy
 from solvers._kernels.compile import either, inline, kernel, step
 
-# The columns of a batch's book, which has a row for each problem. The first three are given.
+# These are the columns of `results`, which has a row for each problem. The caller fills in the first three.
 START, STOP, CAPACITY, CHOSEN, PROFIT, IS_TRIVIAL, WEIGHT = range(7)
 COLUMNS = 7
 
 
 @either
 def _core_cut_to(core: Core, size: int) -> Core:
-    profits, weights, signs = core.profits[:size], core.weights[:size], core.signs[:size]
-    return Core(core.registers, 1, profits, weights, signs, core.keys, core.ids, core.cuts, core.states, core.nodes)
+    profits = core.profits[:size]
+    weights = core.weights[:size]
+    signs = core.signs[:size]
+    return Core(core.scalars, 1, profits, weights, signs, core.keys, core.ids, core.cuts, core.states, core.nodes)
 
 
 @either
 def cut_to(space: Opening, size: int) -> Opening:
-    """The part of a larger working space that so many items need."""
-    core, spare = _core_cut_to(space.core, size), _core_cut_to(space.spare, size)
+    """Return the part of a larger working space that `size` items need."""
+    core = _core_cut_to(space.core, size)
+    spare = _core_cut_to(space.spare, size)
     return Opening(core, space.base[:size], spare, space.spare_base[:size], space.found[:size])
 
 
@@ -35,7 +38,8 @@ def _is_open(profit: int, weight: int, capacity: int) -> bool:
 @step
 def _reduce(profits: Integers, weights: Integers, capacity: int, core: Core) -> tuple[int, int]:
     """Give the core the items that `Knapsack.reduce` keeps. Return their number and their weight."""
-    count, weight = 0, 0
+    count = 0
+    weight = 0
     for item in range(len(profits)):
         count += _is_open(profits[item], weights[item], capacity)
         weight += weights[item]
@@ -43,10 +47,12 @@ def _reduce(profits: Integers, weights: Integers, capacity: int, core: Core) -> 
         copy(profits, core.profits)
         copy(weights, core.weights)
         return count, weight
-    count, weight = 0, 0
+    count = 0
+    weight = 0
     for item in range(len(profits)):
         if _is_open(profits[item], weights[item], capacity):
-            core.profits[count], core.weights[count] = profits[item], weights[item]
+            core.profits[count] = profits[item]
+            core.weights[count] = weights[item]
             count += 1
             weight += weights[item]
     return count, weight
@@ -61,7 +67,9 @@ def _restore(profits: Integers, weights: Integers, capacity: int, taken: Bits, s
             selected[place] = item
             place += np.uint64(taken[item])
         return int(np.int64(place)), 0
-    count, kept, free_profit = 0, 0, 0
+    count = 0
+    kept = 0
+    free_profit = 0
     for item in range(len(profits)):
         selected[count] = item
         if _is_open(profits[item], weights[item], capacity):
@@ -75,31 +83,37 @@ def _restore(profits: Integers, weights: Integers, capacity: int, taken: Bits, s
 
 @kernel
 def settle(
-    space: Opening, all_profits: Integers, all_weights: Integers, book: Integers, selected: Integers, work: int
+    space: Opening, all_profits: Integers, all_weights: Integers, results: Integers, selected: Integers, work: int
 ) -> int:
-    """Solve the book's problems in order, and return how many. The opening of the next is then left in `space`.
+    """Solve the problems in order until one needs more than its opening, and return how many were solved.
 
-    A problem's selection starts where its items do. `CHOSEN` is its length, or the size of that opening.
+    The opening of that next problem is left in `space`, and its `CHOSEN` is the size of that opening. For a solved
+    problem, `CHOSEN` is the length of its selection, which starts in `selected` where its items start.
     """
-    for k in range(len(book)):
-        start, stop, capacity = book[k, START], book[k, STOP], book[k, CAPACITY]
-        profits, weights = all_profits[start:stop], all_weights[start:stop]
+    for k in range(len(results)):
+        start = results[k, START]
+        stop = results[k, STOP]
+        capacity = results[k, CAPACITY]
+        profits = all_profits[start:stop]
+        weights = all_weights[start:stop]
         size, weight = _reduce(profits, weights, capacity, space.core)
-        opening, profit = cut_to(space, size), 0
+        opening = cut_to(space, size)
+        profit = 0
         if weight <= capacity:
             for item in range(size):
                 opening.base[item] = 1
                 profit += opening.core.profits[item]
-        elif open_items(opening, capacity, work + size // ITEMS_A_STATE):
-            at = opening.core.registers[0]
-            if at.best_history < 0:
+        elif open_items(opening, capacity, work + size // ITEMS_PER_STATE):
+            scalars = opening.core.scalars[0]
+            if scalars.best_history < 0:
                 copy(opening.found, opening.base)
             else:
                 make_best_moves(opening.core, opening.base)
-            profit = at.best
+            profit = scalars.best
         else:
-            book[k, CHOSEN] = size
+            results[k, CHOSEN] = size
             return k
-        book[k, CHOSEN], free_profit = _restore(profits, weights, capacity, opening.base, selected[start:stop])
-        book[k, PROFIT], book[k, IS_TRIVIAL] = profit + free_profit, weight <= capacity
-    return len(book)
+        results[k, CHOSEN], free_profit = _restore(profits, weights, capacity, opening.base, selected[start:stop])
+        results[k, PROFIT] = profit + free_profit
+        results[k, IS_TRIVIAL] = weight <= capacity
+    return len(results)

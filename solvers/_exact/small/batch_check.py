@@ -1,4 +1,4 @@
-"""The recheck of a batch, compiled. It reads the problems as given, and shares only the book with the solver."""
+"""The compiled recheck of a batch. It reads the problems as given, and shares only the results with the solver."""
 
 from solvers._common.numbers import Integers
 from solvers._exact.small.batch import CAPACITY, CHOSEN, PROFIT, START, STOP, WEIGHT
@@ -6,19 +6,23 @@ from solvers._kernels.compile import kernel
 
 
 @kernel
-def recheck(all_profits: Integers, all_weights: Integers, book: Integers, selected: Integers, count: int) -> int:
-    """Write the weight of each of the first selections. Return how many are sound before one is not."""
+def recheck(all_profits: Integers, all_weights: Integers, results: Integers, selected: Integers, count: int) -> int:
+    """Write the weight of each of the first `count` selections. Return how many come before a wrong one."""
     for k in range(count):
-        start, stop = book[k, START], book[k, STOP]
-        profits, weights = all_profits[start:stop], all_weights[start:stop]
-        profit, weight, last = 0, 0, -1
-        for item in selected[start:stop][: book[k, CHOSEN]]:
+        start = results[k, START]
+        stop = results[k, STOP]
+        profits = all_profits[start:stop]
+        weights = all_weights[start:stop]
+        profit = 0
+        weight = 0
+        last = -1
+        for item in selected[start:stop][: results[k, CHOSEN]]:
             if not last < item < len(profits):
                 return k
             profit += profits[item]
             weight += weights[item]
             last = item
-        if profit != book[k, PROFIT] or weight > book[k, CAPACITY]:
+        if profit != results[k, PROFIT] or weight > results[k, CAPACITY]:
             return k
-        book[k, WEIGHT] = weight
+        results[k, WEIGHT] = weight
     return count

@@ -1,7 +1,9 @@
 """`exact` for small problems in NumPy alone, for a command that would otherwise spend seconds compiling.
 
-It keeps the states that no other beats and that each capacity's LP bound leaves a chance. It gives up after a fixed
-amount of work, so which way a problem goes depends on the problem alone.
+It is a dynamic program over the groups. A state is removed if another has the same room (with one capacity, at least
+as much room) and no less profit, or if its LP bound is below the wanted profit. That bound relaxes the groups, and all
+capacities but one or their weighted sum. The search gives up after a fixed amount of work, so which way a problem goes
+depends on the problem alone.
 """
 
 from itertools import pairwise
@@ -16,20 +18,22 @@ from solvers._problems.rules.forms import MultipleChoice
 from solvers._runs.registry import find
 from solvers._runs.search import Search
 
-_MOST_WORK = 2**21  # numbers in all the lists of states
+_MOST_WORK = 2**21  # The lists of states may hold so many numbers in all.
 _CALL_WORK = 200  # what one bound costs, however few the states
-_ROUNDING = 2.0**-40  # of all profit; the bounds' sums have a rounding for each item
-_FIRST_WIDTH = 64  # states of the pass that looks for a good selection
+_ROUNDING = 2.0**-40  # This share of the total profit covers one rounding for each of up to 1,000 items.
+_FIRST_WIDTH = 64  # The pass that looks for a good selection keeps so many states.
 
 
-class _Table:
-    """Items in groups, of which at most one is taken, under any number of capacities."""
+class _StateSearch:
+    """A search over items in groups, of which at most one is taken, under any number of capacities."""
 
     def __init__(self, problem: Problem) -> None:
-        self.profits, weights = problem.profits, np.atleast_2d(problem.weights)
+        self.profits = problem.profits
+        weights = np.atleast_2d(problem.weights)
         starts = np.arange(0, problem.size + 1, problem.group_size)
         if isinstance(problem, MultipleChoice):
-            starts, weights = problem.starts, weights[:1]
+            starts = problem.starts
+            weights = weights[:1]
         self.weights = weights.T
         if isinstance(problem, MultidimensionalKnapsack):
             self.capacities = problem.capacities
@@ -45,19 +49,25 @@ class _Table:
         self.margin = _ROUNDING * int(self.profits.sum())
         self.work = 0
 
-    def _outlook(self, rooms: Integers, is_left: NDArray[np.bool_]) -> NDArray[np.float64]:
-        """For each state, the most that the items left can add."""
+    def _most_gain(self, rooms: Integers, is_left: NDArray[np.bool_]) -> NDArray[np.float64]:
+        """Return for each state an upper bound on what the remaining items can add."""
         bounds = []
         for view, sizes, order in zip(self.views, self.sizes, self.orders, strict=True):
             left = order[is_left[order]]
-            filled, gained = np.append(0, sizes[left]).cumsum(), np.append(0, self.profits[left]).cumsum()
+            filled = np.append(0, sizes[left]).cumsum()
+            gained = np.append(0, self.profits[left]).cumsum()
             bounds.append(np.interp(rooms @ view * (1 + _ROUNDING), filled, gained))
         return np.min(bounds, axis=0) + self.margin
 
     def best(self, wanted: int, width: int | None) -> list[int] | None:
-        """The best selection worth at least `wanted`, or none; None if the work runs out. `width` makes it a guess."""
-        profits, rooms = np.zeros(1, np.int64), self.capacities[None, :]
-        is_left, origins = np.ones(len(self.profits), np.bool_), []
+        """Return the best selection worth at least `wanted`, an empty list if there is none, or None on giving up.
+
+        With a `width`, only that many states are kept, so the result proves nothing.
+        """
+        profits = np.zeros(1, np.int64)
+        rooms = self.capacities[None, :]
+        is_left = np.ones(len(self.profits), np.bool_)
+        origins = []
         for items in self.groups:
             before = len(profits)
             self.work += (len(items) + 1) * rooms.size + _CALL_WORK * len(self.views)
@@ -67,18 +77,20 @@ class _Table:
             profits = np.concatenate([profits, *(profits + self.profits[item] for item in items)])
             rooms = np.concatenate([rooms, *(rooms - self.weights[item] for item in items)])
             kept = np.flatnonzero((rooms >= 0).all(axis=1))
-            kept = kept[_unbeaten(profits[kept], rooms[kept])]
-            surplus = self._outlook(rooms[kept], is_left) - (wanted - profits[kept])
+            kept = kept[_undominated(profits[kept], rooms[kept])]
+            surplus = self._most_gain(rooms[kept], is_left) - (wanted - profits[kept])
             is_alive = surplus >= 0
             kept = kept[is_alive]
             if width:
                 kept = kept[np.argsort(-surplus[is_alive], kind="stable")[:width]]
             if not len(kept):
                 return []
-            profits, rooms = profits[kept], rooms[kept]
+            profits = profits[kept]
+            rooms = rooms[kept]
             origins.append((kept, before))
 
-        place, taken = int(profits.argmax()), []
+        place = int(profits.argmax())
+        taken = []
         for items, (kept, before) in zip(reversed(self.groups), reversed(origins), strict=True):
             choice, place = divmod(int(kept[place]), before)
             if choice:
@@ -86,8 +98,8 @@ class _Table:
         return taken
 
 
-def _unbeaten(profits: Integers, rooms: Integers) -> Integers:
-    """With one capacity, the states that none with as much room equals in profit. With more, the best for each room."""
+def _undominated(profits: Integers, rooms: Integers) -> Integers:
+    """Return the positions of the states that are not dominated."""
     order = np.lexsort((-profits, *-rooms.T))
     if rooms.shape[1] == 1:
         is_new = profits[order][1:] > np.maximum.accumulate(profits[order])[:-1]
@@ -97,9 +109,10 @@ def _unbeaten(profits: Integers, rooms: Integers) -> Integers:
 
 
 def prove(problem: Problem, search: Search) -> bool:
-    table = _Table(problem)
+    """Solve a reduced problem, and return True. Return False if the work runs out first."""
+    states = _StateSearch(problem)
     for width in (_FIRST_WIDTH, None):
-        taken = table.best(search.profit_to_beat + 1, width)
+        taken = states.best(search.profit_to_beat + 1, width)
         if taken is None:
             return False
         search.submit(np.isin(np.arange(problem.size), taken))

@@ -1,4 +1,8 @@
-"""The sets of a plane's dearer moves, depth first. The table completes each (after Vimont, Boussier, Vasquez 2008)."""
+"""Enumerating the sets of a plane's dearer moves, depth first (after Vimont, Boussier and Vasquez 2008).
+
+The table of the cheapest moves completes each set, and every completion is checked in integers. Moves are sorted by
+rising cost, so once a move exceeds the allowance, all the later ones at that depth do too.
+"""
 
 from typing import NamedTuple
 
@@ -7,13 +11,13 @@ from numpy import float32
 from numpy.typing import NDArray
 
 from solvers._common.numbers import Integers
-from solvers._exact.multidimensional.lanes import lowest_bit
-from solvers._exact.multidimensional.table import Table, within_reach
+from solvers._exact.multidimensional.completions import CompletionTable, within_reach
+from solvers._exact.multidimensional.simd import lowest_bit
 from solvers._exact.multidimensional.tree import EXHAUSTED, FOUND, PAUSED
 from solvers._kernels.arrays import Floats
 from solvers._kernels.compile import inline, kernel, step
 
-REGISTERS = np.dtype(
+SCALARS = np.dtype(
     [
         ("needed", np.int64),  # the least profit that is of interest
         ("spread", np.int64),  # how much room the last row may have
@@ -28,7 +32,7 @@ REGISTERS = np.dtype(
 
 
 class Walk(NamedTuple):
-    registers: NDArray[np.void]  # one record
+    scalars: NDArray[np.void]  # one record
     changes: Integers  # by move: what it takes of each row, and then minus its profit
     costs: Floats
     path: Integers  # by depth: the move made, each cheaper than the last. The first entry is where the open moves end
@@ -42,7 +46,7 @@ def new_walk(changes: Integers, costs: Floats) -> Walk:
     depths = len(costs) + 1
     axes = changes.shape[1]
     return Walk(
-        np.zeros(1, REGISTERS),
+        np.zeros(1, SCALARS),
         changes,
         costs,
         np.zeros(depths, np.int64),
@@ -55,7 +59,7 @@ def new_walk(changes: Integers, costs: Floats) -> Walk:
 
 @step
 def _exact_profit(changes: Integers, room: Integers, spread: int, chosen: int) -> int:
-    """The profit with the table's set `chosen`, or -1 if that is no solution of the plane."""
+    """Return the profit with the table's set `chosen`, or -1 if that is not a solution of the plane."""
     left = 0
     for axis in range(len(room)):
         left = room[axis]
@@ -69,16 +73,16 @@ def _exact_profit(changes: Integers, room: Integers, spread: int, chosen: int) -
 
 
 @inline
-def _surplus(table: Table, walk: Walk, depth: int) -> float32:
-    """What a completion may lose, with room for the rounding of 32-bit floats."""
-    at = walk.registers[0]
-    return float32((at.bound - at.needed - walk.spent[depth]) * (1 + 2.0**-10) + table.margin)
+def _surplus(table: CompletionTable, walk: Walk, depth: int) -> float32:
+    """Return what a completion may lose, with a margin for the rounding of 32-bit floats."""
+    scalars = walk.scalars[0]
+    return float32((scalars.bound - scalars.needed - walk.spent[depth]) * (1 + 2.0**-10) + table.margin)
 
 
 @inline
-def _probe(table: Table, walk: Walk, depth: int) -> bool:
+def _probe(table: CompletionTable, walk: Walk, depth: int) -> bool:
     """Look for the best completion of the path. Return whether it is of interest."""
-    at = walk.registers[0]
+    scalars = walk.scalars[0]
     axes = len(walk.query)
     nodes = walk.nodes
     for axis in range(axes - 1):
@@ -103,31 +107,31 @@ def _probe(table: Table, walk: Walk, depth: int) -> bool:
         mask = within_reach(table.leaves, 8 * axes * leaf, 0, table.prices, walk.query, surplus)
         while mask:
             chosen = np.int64(table.sets[8 * leaf + lowest_bit(mask)])
-            profit = _exact_profit(walk.changes, walk.rooms[depth], at.spread, chosen)
-            if profit >= at.needed:
-                at.needed = profit + 1
-                at.completion = chosen
+            profit = _exact_profit(walk.changes, walk.rooms[depth], scalars.spread, chosen)
+            if profit >= scalars.needed:
+                scalars.needed = profit + 1
+                scalars.completion = chosen
                 found = True
                 surplus = _surplus(table, walk, depth)
             visits += 2
             mask &= mask - 1
-    at.work += visits * (10 + 2 * axes)
+    scalars.work += visits * (10 + 2 * axes)
     return found
 
 
 @kernel
-def stride(table: Table, walk: Walk, work: int) -> int:
-    """Walk on for about `work`. The path has not been probed yet, and after FOUND it is probed once more."""
-    at = walk.registers[0]
+def enumerate_sets(table: CompletionTable, walk: Walk, work: int) -> int:
+    """Enumerate for about `work`. The current path has not been probed yet, and after FOUND it is probed once more."""
+    scalars = walk.scalars[0]
     path = walk.path
-    goal = at.work + work
-    depth = at.depth
-    allowance = min(at.allowance, (at.bound - at.needed) * (1 + 2.0**-40))
-    while at.work < goal:
-        at.depth = depth
+    goal = scalars.work + work
+    depth = scalars.depth
+    allowance = min(scalars.allowance, (scalars.bound - scalars.needed) * (1 + 2.0**-40))
+    while scalars.work < goal:
+        scalars.depth = depth
         if _probe(table, walk, depth):
             return FOUND
-        move = at.first
+        move = scalars.first
         while move >= path[depth] or walk.spent[depth] + walk.costs[move] > allowance:
             if depth == 0:
                 return EXHAUSTED
@@ -138,5 +142,5 @@ def stride(table: Table, walk: Walk, work: int) -> int:
         walk.spent[depth] = walk.spent[depth - 1] + walk.costs[move]
         for axis in range(len(walk.query)):
             walk.rooms[depth, axis] = walk.rooms[depth - 1, axis] - walk.changes[move, axis]
-    at.depth = depth
+    scalars.depth = depth
     return PAUSED

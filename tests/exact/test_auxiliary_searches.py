@@ -9,9 +9,9 @@ from hypothesis import assume, given
 import pipeline
 from solvers import Knapsack, solve
 from solvers._exact.core.attempt import Attempt
-from solvers._exact.hard import sums, sweeps
-from solvers._exact.hard.auxiliary_searches import Sidelines
-from solvers._exact.hard.halves import Halves
+from solvers._exact.hard import subset_sum, sweeps
+from solvers._exact.hard.auxiliary_searches import AuxiliarySearches
+from solvers._exact.hard.meet_in_the_middle import MeetInTheMiddle
 from solvers._runs.budget import Budget
 from solvers._runs.search import Search
 from tests.exact.helpers import HUGE, clustered, nearly_a_subset_sum, optimum_by_halves, patched
@@ -19,15 +19,15 @@ from tests.solvers.strategies import problems
 from tests.support import SHARED, needs_shared
 
 
-def alone(sideline, problem, optimum, rounds=40):
+def alone(auxiliary, problem, optimum, rounds=40):
     search = Search(problem, Budget(), 0, stochastic=False)
     attempt = Attempt(problem.profits, problem.weights, problem, search)
     attempt.advance(0)
-    attempt.limit(int(attempt.at["ceiling"]))
+    attempt.limit(int(attempt.scalars["upper_bound"]))
     for _ in range(rounds):
         if attempt.is_proved:
             break
-        Sidelines(attempt)._round(sideline, math.inf)
+        AuxiliarySearches(attempt)._round(auxiliary, math.inf)
         assert search.best_profit <= optimum <= search.bound
     return search.best_profit, search.bound
 
@@ -48,7 +48,7 @@ def coarse_sweeps(short):
 def test_halves_equal_brute_force(problem):
     problem = reduced(problem)
     optimum = problem.brute_force()
-    assert alone(Halves(repeats=False), problem, optimum) == (optimum, optimum)
+    assert alone(MeetInTheMiddle(repeats=False), problem, optimum) == (optimum, optimum)
 
 
 @given(problems(Knapsack, HUGE, least=1))
@@ -75,7 +75,7 @@ def test_sums_equal_brute_force(largest):
         weights = rng.integers(1, largest, rng.integers(2, 12)) * rng.choice([1, 64])
         problem = Knapsack(3 * weights, 2 * weights, int(rng.integers(2 * weights.max(), 2 * weights.sum())))
         optimum = problem.brute_force()
-        assert alone(sums.Sums(), problem, optimum, rounds=1) == (optimum, optimum)
+        assert alone(subset_sum.SubsetSum(), problem, optimum, rounds=1) == (optimum, optimum)
 
 
 def test_forty_items_of_any_numbers_are_proved_in_little_memory():

@@ -1,4 +1,4 @@
-"""Short vectors in kernels: 32 bytes of an array at a time, on any processor.
+"""Short (SIMD) vectors for kernels, which work on 32 bytes of an array at a time, on any processor.
 
 Numba's own vectoriser needs long loops, and widens small integers. Integer sums here saturate.
 """
@@ -61,7 +61,7 @@ def minus(builder: Any, a: Any, b: Any) -> Any:
 
 @_lane_by_lane
 def times(builder: Any, a: Any, b: Any) -> Any:
-    """For integers, the high half of the product."""
+    """Multiply lane by lane. For integers, the result is the high half of the product."""
     if _is_float(a):
         return builder.fmul(a, b)
     bits = a.type.element.width

@@ -1,1 +1,0 @@
-"""The expanding core for groups of any size, of which at most one item is taken."""
