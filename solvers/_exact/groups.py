@@ -26,7 +26,7 @@ from solvers._kernels.arrays import Bits, fill
 from solvers._kernels.compile import inline, kernel
 from solvers._kernels.hull import Steps
 from solvers._kernels.wide import product_less
-from solvers._problems import Problem
+from solvers._problems import LinearProblem
 from solvers._problems.rules.forms import MultipleChoice
 
 # The group that is joining the core. Its moves are merged one at a time, so a run can pause or grow between two.
@@ -269,7 +269,7 @@ def best_codes(core: Core, groups: GroupArrays, codes: Integers) -> None:
 class GroupAttempt(Attempt):
     """The core algorithm on a `MultipleChoice`."""
 
-    def _start(self, profits: Integers, weights: Integers, problem: Problem) -> Core:
+    def _start(self, profits: Integers, weights: Integers, problem: LinearProblem) -> Core:
         assert isinstance(problem, MultipleChoice)
         joining = np.frombuffer(bytearray(JOINING.itemsize), JOINING)
         held = np.empty(len(problem.starts) - 1, np.int64)

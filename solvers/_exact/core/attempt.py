@@ -13,7 +13,7 @@ from solvers._exact.core.memory import drop_states, with_more_nodes, with_more_s
 from solvers._exact.core.workspace import Core, new_core
 from solvers._kernels.arrays import Bits
 from solvers._kernels.compile import as_kernel
-from solvers._problems import Knapsack, Problem
+from solvers._problems import Knapsack, LinearProblem
 from solvers._runs.search import Search
 
 SLICE_WORK = 2**21  # The clock is read after so many merged states.
@@ -37,7 +37,7 @@ class Attempt:
         self,
         profits: Integers,
         weights: Integers,
-        problem: Problem,
+        problem: LinearProblem,
         search: Search,
         restore: Callable[[Bits], Bits] | None = None,
         begun: tuple[Core, Bits] | None = None,
@@ -174,7 +174,7 @@ class Attempt:
         self.scalars["states"] = self._after_dropping(row, self.scalars["states"], 3 * room // 4)
         self.core = with_shorter_rows(self.core, length, {row: 3 * self.scalars["states"]})
 
-    def _start(self, profits: Integers, weights: Integers, problem: Problem) -> Core:
+    def _start(self, profits: Integers, weights: Integers, problem: LinearProblem) -> Core:
         if isinstance(problem, Knapsack):
             core = new_core(profits, weights, 1)
             _start_items(core, problem.capacity, self.base)

@@ -13,7 +13,7 @@ from solvers._exact.core.duplicates import merge_duplicates
 from solvers._exact.core.opening import FIRST_WORK, ITEMS_PER_STATE, Opening, new_opening, open_items, relaxation_of
 from solvers._exact.groups import GroupAttempt
 from solvers._kernels.compile import as_kernel
-from solvers._problems import Problem
+from solvers._problems import LinearProblem
 from solvers._problems.rules.forms import MultipleChoice
 from solvers._runs.search import Search
 
@@ -24,11 +24,11 @@ _open_items = as_kernel(open_items)
 _cardinality_bound = as_kernel(cardinality_bound)
 
 
-def _first_work(problem: Problem) -> int:
+def _first_work(problem: LinearProblem) -> int:
     return min(2000 + problem.size, attempts.SLICE_WORK)
 
 
-def with_groups(problem: Problem, search: Search) -> None:
+def with_groups(problem: LinearProblem, search: Search) -> None:
     """Solve a reduced problem with one capacity, in which at most one item of each group is taken."""
     if isinstance(problem, MultipleChoice):
         attempt: Attempt = GroupAttempt(problem.profits, problem.weights[0], problem, search)
@@ -41,14 +41,14 @@ def with_groups(problem: Problem, search: Search) -> None:
     attempt.conclude()
 
 
-def with_one_capacity(problem: Problem, search: Search) -> None:
+def with_one_capacity(problem: LinearProblem, search: Search) -> None:
     """Solve a reduced 0-1 problem."""
     opening = new_opening(problem.profits, problem.weights)
     _open_items(opening, problem.capacity, min(FIRST_WORK + problem.size // ITEMS_PER_STATE, attempts.SLICE_WORK))
     after_opening(problem, search, opening)
 
 
-def after_opening(problem: Problem, search: Search, opening: Opening) -> None:
+def after_opening(problem: LinearProblem, search: Search, opening: Opening) -> None:
     """Go on with a 0-1 problem from where `open_items` has left it."""
     attempt = Attempt(problem.profits, problem.weights, problem, search, begun=(opening.core, opening.base))
     if attempt.scalars["best_history"] < 0:
@@ -74,7 +74,7 @@ def after_opening(problem: Problem, search: Search, opening: Opening) -> None:
     attempt.conclude()
 
 
-def _with_fewer_items(attempt: Attempt, problem: Problem) -> Attempt:
+def _with_fewer_items(attempt: Attempt, problem: LinearProblem) -> Attempt:
     """Return an attempt on the merged items if merging equal items leaves at most a quarter of them."""
     merged = merge_duplicates(problem.profits, problem.weights, int(attempt.scalars["capacity"]))
     if not 0 < len(merged.profits) <= problem.size // 4:
@@ -87,7 +87,7 @@ def _with_fewer_items(attempt: Attempt, problem: Problem) -> Attempt:
 class _CardinalityBound:
     """Keeps the cardinality bound up to date, and gives turns to its Lagrangian problem."""
 
-    def __init__(self, problem: Problem, search: Search, opening: Opening) -> None:
+    def __init__(self, problem: LinearProblem, search: Search, opening: Opening) -> None:
         scalars = opening.core.scalars[0]
         self._problem = problem
         self._search = search
@@ -123,7 +123,7 @@ class _LagrangianProblem:
     bound on the better solutions of the real problem (see bounds.py).
     """
 
-    def __init__(self, problem: Problem, search: Search, multiplier: int, count: int) -> None:
+    def __init__(self, problem: LinearProblem, search: Search, multiplier: int, count: int) -> None:
         self._search = search
         self._kept = problem.profits > multiplier
         self._constant = multiplier * count
@@ -131,7 +131,7 @@ class _LagrangianProblem:
         self._attempt = Attempt(relaxed.profits, relaxed.weights, relaxed, Search(relaxed, search.budget, 0, False))
 
     @classmethod
-    def worth_trying(cls, problem: Problem, search: Search, multiplier: int, count: int) -> Self | None:
+    def worth_trying(cls, problem: LinearProblem, search: Search, multiplier: int, count: int) -> Self | None:
         is_safe = int(problem.profits.sum()) + abs(multiplier) * problem.size <= SUM_LIMIT
         if multiplier and is_safe and problem.profits.max() > multiplier:
             return cls(problem, search, multiplier, count)

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from solvers._common.numbers import Integers
 from solvers._exact.choose import avoiding_compilation
-from solvers._problems import MultidimensionalKnapsack, Problem
+from solvers._problems import LinearProblem, MultidimensionalKnapsack
 from solvers._problems.rules.forms import MultipleChoice
 from solvers._runs.registry import find
 from solvers._runs.search import Search
@@ -27,7 +27,7 @@ _FIRST_WIDTH = 64  # The pass that looks for a good selection keeps so many stat
 class _StateSearch:
     """A search over items in groups, of which at most one is taken, under any number of capacities."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: LinearProblem) -> None:
         self.profits = problem.profits
         weights = np.atleast_2d(problem.weights)
         starts = np.arange(0, problem.size + 1, problem.group_size)
@@ -108,7 +108,7 @@ def _undominated(profits: Integers, rooms: Integers) -> Integers:
     return order[np.concatenate([[True], is_new])[: len(order)]]
 
 
-def prove(problem: Problem, search: Search) -> bool:
+def prove(problem: LinearProblem, search: Search) -> bool:
     """Solve a reduced problem, and return True. Return False if the work runs out first."""
     states = _StateSearch(problem)
     for width in (_FIRST_WIDTH, None):
