@@ -11,6 +11,8 @@ from typing import Any
 
 import cloudpickle
 
+from pipeline._plugins.names import lasting_name
+
 _ATOMS = (type(None), bool, int, float, complex, str, type(Ellipsis))
 _WITHOUT_EFFECT = ("NOP", "EXTENDED_ARG")
 _WRAPPED = ("py_func", "__wrapped__", "func")  # of Numba's dispatchers, static and class methods, caches
@@ -19,6 +21,11 @@ _BOOKKEEPING = {
     *("__doc__", "__file__", "__firstlineno__", "__loader__", "__module__", "__path__", "__slotnames__", "__spec__"),
     *("__warningregistry__", "__weakref__", "_abc_impl", "solver"),
 }
+
+
+def _name_of(thing: Any) -> tuple[str, str]:
+    place = thing.__module__, thing.__qualname__
+    return lasting_name(*place) or place
 
 
 def _all_code(code: CodeType) -> Iterator[CodeType]:
@@ -112,7 +119,7 @@ class Description:
         if isinstance(value, type):
             if self._is_own(value.__module__):
                 return [value.__name__, value.__bases__, *self._members(value)]
-            return [value.__module__, value.__qualname__]
+            return _name_of(value)
         if isinstance(value, property):
             return [value.fget, value.fset]
         return self._state(value)
@@ -123,7 +130,7 @@ class Description:
     def _function(self, function: FunctionType) -> list[Any]:
         is_nested = "<locals>" in function.__code__.co_qualname  # a library's wrapper may hold the user's function
         if not self._is_own(function.__module__):
-            name = [function.__module__, function.__qualname__]
+            name = _name_of(function)
             return [*name, self._cells(function)] if is_nested else name
         used: dict[str, Any] = {}
         for code in _all_code(function.__code__):
@@ -146,7 +153,8 @@ class Description:
         return contents
 
     def _state(self, value: Any) -> list[Any]:
-        if type(value).__module__.partition(".")[0] in ("builtins", "functools", "numba"):
+        is_compiled = hasattr(value, "py_func")  # The state that Numba would pickle has a random id in it.
+        if is_compiled or type(value).__module__.partition(".")[0] in ("builtins", "functools", "numba"):
             for name in _WRAPPED:
                 if isinstance(inner := getattr(value, name, None), FunctionType):
                     settings = [getattr(value, key, None) for key in ("targetoptions", "args", "keywords")]

@@ -2,7 +2,6 @@
 
 import base64
 import functools
-import importlib
 import io
 import pickle
 import sys
@@ -15,6 +14,7 @@ from typing import Any, get_type_hints
 import cloudpickle
 
 from pipeline._plugins.description import Description
+from pipeline._plugins.names import find, lasting_name
 from pipeline._plugins.own_code import RESERVED, code_files, digests_on_path, homes_on_path, is_installed
 from solvers import InputError
 from solvers._runs.registry import Solver
@@ -25,7 +25,7 @@ _CACHED_FUNCTION = type(functools.cache(len))
 
 
 def _by_name(module: str, name: str) -> Any:
-    return getattr(importlib.import_module(module), name)
+    return find(module, name)
 
 
 def _cached(function: Callable[..., Any], settings: dict[str, Any]) -> Any:
@@ -41,6 +41,13 @@ class _Pickler(cloudpickle.Pickler):
         super().__init__(file)
         self._travels = travels
 
+    def persistent_id(self, value: Any) -> tuple[str, str] | None:
+        """Refer to a class or function of ours by its lasting name."""
+        if not callable(value) or not isinstance(getattr(value, "__qualname__", None), str):
+            return None
+        name = lasting_name(getattr(value, "__module__", ""), value.__qualname__)
+        return name if name and "<locals>" not in name[1] and find(*name) is value else None
+
     def reducer_override(self, value: Any) -> Any:
         if type(value) is _CACHED_FUNCTION and self._travels(value.__module__):
             return _cached, (value.__wrapped__, value.cache_parameters())
@@ -55,6 +62,14 @@ class _Pickler(cloudpickle.Pickler):
                 del states["uuid"]
                 return _compiled_anew, (type(value), states)
         return super().reducer_override(value)
+
+
+class _Unpickler(pickle.Unpickler):
+    def persistent_load(self, name: Any) -> Any:
+        return find(*name)
+
+    def find_class(self, module: str, name: str) -> Any:
+        return find(module, name)
 
 
 def _rule_for(solver: Solver) -> Callable[[str], bool]:
@@ -105,4 +120,4 @@ def pack(solver: Solver) -> tuple[str, dict[str, str]]:
 def unpack(name: str, pickled: str, python: str) -> Solver:
     if python != PYTHON:
         raise InputError(f"solver {name!r} was stored from memory by Python {python}, and runs only under that")
-    return pickle.loads(base64.b64decode(pickled))
+    return _Unpickler(io.BytesIO(base64.b64decode(pickled))).load()

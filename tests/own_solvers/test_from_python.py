@@ -40,9 +40,13 @@ def offset(*unused):
 
     return 0.0 + Local.shifts["low"]
 
+@kit.step
+def inner(stream):
+    return kit.uniform(stream)
+
 @numba.njit
 def drawn(stream):
-    return kit.uniform(stream) * 1.0
+    return inner(stream) * 1.0
 
 @solver("mine", problem=Knapsack)
 def mine(problem, search, bias: float = 0.0):
