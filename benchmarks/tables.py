@@ -4,7 +4,7 @@ import numpy as np
 
 import solvers
 from benchmarks.measure import Options, fastest, generated, least_seconds
-from solvers._kernels.table import Table
+from solvers._kernels.dp_table import DpTable
 from solvers._runs.budget import Budget
 
 
@@ -13,7 +13,7 @@ def dynamic_programs(_: Options) -> None:
     profits, weights = problem.profits.reshape(-1, 3), problem.weights.reshape(-1, 3)
     shapes = {"oe-dkp": (weights, profits, problem.capacity), "ne-dkp": (profits, -weights, int(profits[:, 2].sum()))}
     for solver, (sizes, values, limit) in shapes.items():
-        table = Table(sizes, values.astype(np.int32), False, solvers.Search(problem, Budget(), 0))
+        table = DpTable(sizes, values.astype(np.int32), False, solvers.Search(problem, Budget(), 0))
         plain = least_seconds(lambda table=table, limit=limit: table.last_row(0, problem.groups, limit))
         ours = fastest(problem, solver).seconds
         cell = plain / (problem.groups * limit) * 1e9

@@ -26,7 +26,7 @@ from pipeline._store.recorder import Recorder
 from pipeline._store.stored import Stored
 from pipeline._store.writer import Writer, previous_manifest, repaired_journal
 from pipeline._suite.load import Suite, load_suite
-from pipeline._suite.readings import Remark
+from pipeline._suite.notes import Remark
 from solvers._kernels.cache import is_cache_empty
 
 SUMMARY = "report/summary.txt"

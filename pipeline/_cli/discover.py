@@ -121,7 +121,7 @@ def generate(generator: str, settings: tuple[str, ...], count: int, seed: int, o
     """Write instance files. See `pipeline list generators`."""
     from pipeline._instances import generators
     from pipeline._instances.formats.writing import as_benchmark_text
-    from pipeline._suite.grid import span
+    from pipeline._suite.budgets import span
 
     instances = (
         each for point in span(parse_settings(settings)) for each in generators.generate(generator, point, count, seed)

@@ -12,7 +12,7 @@ from solvers import InfeasibleError, InputError, Solution
 from solvers._common import clock
 from solvers._common.errors import UndecidedError
 from solvers._runs.registry import find
-from solvers._runs.solve import Request
+from solvers._runs.solve import SolveRequest
 
 if TYPE_CHECKING:
     from pipeline._cli.watcher import Watcher
@@ -36,13 +36,15 @@ def _check_output(output: Path, file: Path) -> None:
         raise InputError(f"--output {output}: there is no folder {output.parent}")
 
 
-def _request(solver: Any, *arguments: Any) -> Request:
+def _request(solver: Any, *arguments: Any) -> SolveRequest:
     from solvers._exact.choose import avoiding_compilation
 
-    return Request(avoiding_compilation(find(solver)), *arguments)
+    return SolveRequest(avoiding_compilation(find(solver)), *arguments)
 
 
-def _solved(instance: "Instance", request: Request, watcher: "Watcher") -> Solution | InfeasibleError | UndecidedError:
+def _solved(
+    instance: "Instance", request: SolveRequest, watcher: "Watcher"
+) -> Solution | InfeasibleError | UndecidedError:
     try:
         return request.run(instance.problem, watcher.on_start)
     except (InfeasibleError, UndecidedError) as error:

@@ -40,21 +40,21 @@ class Plan:
         return pa.StringArray.from_buffers(len(self), pa.py_buffer(offsets), pa.py_buffer(self.ids))
 
     def count(self, places: Places | None = None) -> dict[str | None, int]:
-        """The number of runs for each label, in all or among some places."""
+        """Return the number of runs for each label, in all or among some places."""
         codes = self.label if places is None else self.label[places]
         return dict(zip(self.labels, np.bincount(codes, minlength=len(self.labels)).tolist(), strict=True))
 
     def solvers(self) -> tuple[NDArray[np.str_], NDArray[np.intp]]:
-        """The solvers' names, and for each recipe the place of its solver among them."""
+        """Return the solvers' names, and for each recipe the place of its solver among them."""
         return np.unique([recipe.origin.name for recipe in self.recipes], return_inverse=True)
 
     def listed(self, places: Places | None = None) -> int:
-        """The number of runs, without those that find the optima."""
+        """Return the number of runs, without those that find the optima."""
         counts = self.count(places)
         return sum(counts.values()) - counts[None]
 
     def fields(self, places: Places) -> list[list[Any]]:
-        """For each field of Run, its values at these places."""
+        """Return the values of each field of Run at these places."""
         return [
             list(map(bytes.decode, self.ids[places].tolist())),
             [self.keys[code] for code in self.instance[places].tolist()],

@@ -12,7 +12,7 @@ def canonical(value: Any) -> str:
 
 
 def run_seed(suite_seed: int, instance: str, repeat: int) -> int:
-    """53 bits, which survive a trip through JSON or a spreadsheet's floats."""
+    """Return 53 bits, which survive a trip through JSON or a spreadsheet's floats."""
     return int.from_bytes(hashlib.sha256(f"{suite_seed} {instance} {repeat}".encode()).digest()[:8]) >> 11
 
 

@@ -1,3 +1,5 @@
+"""Planning: from a suite to its runs, each with an id and a seed."""
+
 import math
 from array import array
 from collections import Counter
@@ -21,7 +23,7 @@ MOST_RUNS = 10_000_000
 
 
 def _work(recipe: Recipe, problem: Problem) -> float:
-    """A rough guess at a run's seconds."""
+    """Return a rough guess at a run's seconds."""
     solver = load_solver(recipe.origin)
     budget = recipe.budget
     if solver.work:
@@ -39,11 +41,11 @@ def _is_plain(value: object) -> bool:
 
 
 def _recipe(contender: Contender, problem: Problem) -> tuple[Recipe, str]:
-    """The recipe, and the text that stands for it in a run's id."""
+    """Return the recipe, and the text that stands for it in a run's id."""
     solver = load_solver(contender.origin)
     params = resolve(solver.function, contender.params, problem)
     budget = contender.budget.on(problem)
-    # A plug-in's defaults may be objects that cannot travel; its source, which is hashed, has them.
+    # A plug-in's defaults may be objects that cannot be sent; its source, which is hashed, has them.
     sent = {name: value for name, value in params.items() if name in contender.params or _is_plain(value)}
     hashed = {name: value for name, value in sent.items() if (name, value) not in solver.added.items()}
     setting = setting_key(contender.origin.name, contender.version, hashed, budget)

@@ -44,7 +44,7 @@ def _differences(now: dict[str, Any], before: dict[str, Any]) -> list[str]:
 
 
 def outdated(contender: Contender, manifest: dict[str, Any]) -> list[str]:
-    """Why its stored runs no longer count, although the suite asks for the same."""
+    """Return why its stored runs no longer count, although the suite asks for the same."""
     before = _counterpart(contender, manifest["suite"]["solvers"]) if manifest else None
     if before is None:
         return []
@@ -57,7 +57,10 @@ def outdated(contender: Contender, manifest: dict[str, Any]) -> list[str]:
 
 
 def why_due(contender: Contender, suite: Suite, manifest: dict[str, Any]) -> list[str]:
-    """Empty if the folder is new, or if the suite is as it was and the runs were merely not finished."""
+    """Return why it has runs to do.
+
+    There is no reason if the folder is new, or if the runs were merely not finished.
+    """
     if not manifest:
         return []
     earlier = manifest["suite"]

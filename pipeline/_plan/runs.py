@@ -1,3 +1,5 @@
+"""One run, as the driver sends it to a worker."""
+
 from dataclasses import dataclass
 from typing import Any
 

@@ -15,7 +15,7 @@ _KEY = "plugin_versions"  # in the manifest; null in any other folder
 
 
 def _known_versions(manifest: dict[str, Any]) -> dict[str, str] | None:
-    """By the hash of a plug-in's code, the version that the folder has for it."""
+    """Return the version that the folder has for each plug-in, by the hash of its code."""
     if not manifest:
         return None
     if _KEY in manifest:
@@ -25,7 +25,7 @@ def _known_versions(manifest: dict[str, Any]) -> dict[str, str] | None:
 
 
 def as_stored(suite: Suite, manifest: dict[str, Any]) -> Suite:
-    """The suite with the versions that the folder of this manifest uses."""
+    """Return the suite with the versions that the folder of this manifest uses."""
     known = _known_versions(manifest)
     if known is None:
         return suite

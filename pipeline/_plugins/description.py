@@ -45,7 +45,7 @@ def _effective(bytecode: dis.Bytecode) -> list[dis.Instruction]:
 
 
 def _instructions(code: CodeType) -> list[Any]:
-    """Without line numbers, the docstring, or the positions in tables that a docstring shifts."""
+    """Return the code without line numbers, the docstring, or the positions in tables that a docstring shifts."""
     bytecode: Any = dis.Bytecode(code)
     kept = _effective(bytecode)
 
@@ -66,10 +66,10 @@ def _instructions(code: CodeType) -> list[Any]:
 
 
 class Description:
-    """Code from a module for which `travels` is true counts by content, and any other by its name."""
+    """Code counts by its content if `is_sent` is true of its module. Any other code counts by its name."""
 
-    def __init__(self, travels: Callable[[str], bool]) -> None:
-        self._travels = travels
+    def __init__(self, is_sent: Callable[[str], bool]) -> None:
+        self._is_sent = is_sent
         self._digest = hashlib.sha256()
         self._seen: dict[int, tuple[int, Any]] = {}  # holding each object keeps its id from being used again
         self.modules: set[str] = set()  # of all code that was met
@@ -101,7 +101,7 @@ class Description:
         if module is None or module not in sys.modules:
             return True
         self.modules.add(module)
-        return self._travels(module)
+        return self._is_sent(module)
 
     def _parts(self, value: Any) -> Any:
         if type(value) is list:
@@ -131,7 +131,7 @@ class Description:
         is_nested = "<locals>" in function.__code__.co_qualname  # a library's wrapper may hold the user's function
         if not self._is_own(function.__module__):
             name = _name_of(function)
-            return [*name, self._cells(function)] if is_nested else name
+            return [*name, self._cells(function)] if is_nested else [*name]
         used: dict[str, Any] = {}
         for code in _all_code(function.__code__):
             for instruction in dis.get_instructions(code):

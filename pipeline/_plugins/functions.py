@@ -1,4 +1,4 @@
-"""Solvers that were defined in a script or a notebook. They travel pickled, with the code and data that they use."""
+"""Solvers that were defined in a script or a notebook. They are pickled with the code and data that they use."""
 
 import base64
 import functools
@@ -37,9 +37,9 @@ def _compiled_anew(dispatcher: Any, states: dict[str, Any]) -> Any:
 
 
 class _Pickler(cloudpickle.Pickler):
-    def __init__(self, file: io.BytesIO, travels: Callable[[str], bool]) -> None:
+    def __init__(self, file: io.BytesIO, is_sent: Callable[[str], bool]) -> None:
         super().__init__(file)
-        self._travels = travels
+        self._is_sent = is_sent
 
     def persistent_id(self, value: Any) -> tuple[str, str] | None:
         """Refer to a class or function of ours by its lasting name."""
@@ -49,11 +49,11 @@ class _Pickler(cloudpickle.Pickler):
         return name if name and "<locals>" not in name[1] and find(*name) is value else None
 
     def reducer_override(self, value: Any) -> Any:
-        if type(value) is _CACHED_FUNCTION and self._travels(value.__module__):
+        if type(value) is _CACHED_FUNCTION and self._is_sent(value.__module__):
             return _cached, (value.__wrapped__, value.cache_parameters())
         if hasattr(type(value), "_reduce_states") and hasattr(value, "__name__"):  # one of Numba's functions
             home = sys.modules.get(value.__module__)
-            for name, member in vars(home).items() if home and not self._travels(value.__module__) else ():
+            for name, member in vars(home).items() if home and not self._is_sent(value.__module__) else ():
                 if member is value:
                     return _by_name, (value.__module__, name)
             if hasattr(value, "py_func"):
@@ -73,7 +73,7 @@ class _Unpickler(pickle.Unpickler):
 
 
 def _rule_for(solver: Solver) -> Callable[[str], bool]:
-    """A module travels if it is the solver's own, or is plain Python beside the script or in the current folder."""
+    """A module is sent if it is the solver's own, or is plain Python beside the script or in the current folder."""
     own = (solver.function.__module__ or "").partition(".")[0]
     folders = {Path.cwd().resolve(), Path(sys.path[0]).resolve()}
     for home in homes_on_path(own):
@@ -81,7 +81,7 @@ def _rule_for(solver: Solver) -> Callable[[str], bool]:
             folders.add(home.parent.resolve())
 
     @functools.cache
-    def travels(module: str) -> bool:
+    def is_sent(module: str) -> bool:
         top = module.partition(".")[0]
         if top in RESERVED:
             return top == "__main__"
@@ -90,29 +90,31 @@ def _rule_for(solver: Solver) -> Callable[[str], bool]:
             return top == own
         return top == own or (bool(homes) and all(p.suffix == ".py" for home in homes for p in code_files(home)))
 
-    return travels
+    return is_sent
 
 
 def pack(solver: Solver) -> tuple[str, dict[str, str]]:
-    """The solver as text, and the hashes of its code by where that is."""
-    function, travels = solver.function, _rule_for(solver)
-    with suppress(NameError):  # postponed annotations name things that would not travel
+    """Return the solver as text, and the hashes of its code by where that is."""
+    function = solver.function
+    is_sent = _rule_for(solver)
+    with suppress(NameError):  # postponed annotations name things that would not be sent
         function.__annotations__ = get_type_hints(function, include_extras=True)
-    description, file = Description(travels), io.BytesIO()
+    description = Description(is_sent)
+    file = io.BytesIO()
     try:
         description.add((function, solver.stochastic))
         with ExitStack() as stack:
             for name in description.modules - cloudpickle.list_registry_pickle_by_value():
-                if travels(name):
+                if is_sent(name):
                     cloudpickle.register_pickle_by_value(sys.modules[name])
                     stack.callback(cloudpickle.unregister_pickle_by_value, sys.modules[name])
-            _Pickler(file, travels).dump(solver)
+            _Pickler(file, is_sent).dump(solver)
     except (pickle.PicklingError, TypeError, RecursionError) as error:
         raise InputError(
             f"solver {solver.name!r} uses something that cannot be sent to the workers ({error}); "
             "make that inside the solver's function"
         ) from None
-    staying = {name.partition(".")[0] for name in description.modules if not travels(name)} | description.imports
+    staying = {name.partition(".")[0] for name in description.modules if not is_sent(name)} | description.imports
     digests = {"its code or the data that it uses": description.hexdigest()} | digests_on_path(staying)
     return base64.b64encode(file.getvalue()).decode(), digests
 

@@ -1,3 +1,5 @@
+"""The origin of a solver, which is all that is needed to load it again."""
+
 import hashlib
 import json
 import traceback
@@ -7,8 +9,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
-from pipeline._plugins.helpers import find_helpers
-from pipeline._plugins.own_code import digests_on_path, is_installed, read_source
+from pipeline._plugins.own_code import digests_on_path, find_helpers, is_installed, read_source
 from pipeline._plugins.plugins import Files, load_plugin
 from pipeline._plugins.programs import program_solver
 from pipeline._plugins.syntax import code_digest
@@ -86,7 +87,7 @@ def load_solver(origin: Origin) -> Solver:
 
 
 def place_of(error: BaseException) -> str:
-    """The user's own line that led to an error, in brackets after a space; or nothing."""
+    """Return the user's own line that led to an error, in brackets after a space; or nothing."""
     for frame in reversed(traceback.extract_tb(error.__traceback__)):
         if not is_installed(frame.filename):
             return f" ({Path(frame.filename).name}, line {frame.lineno}, in {frame.name})"

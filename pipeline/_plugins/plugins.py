@@ -70,7 +70,8 @@ class _Loader(SourceFileLoader):
 
 def _write(folder: Path, files: Files) -> None:
     for file, source in files:
-        path, content = folder / file, source.encode()
+        path = folder / file
+        content = source.encode()
         if path.is_file() and path.read_bytes() == content:
             continue
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -108,10 +109,11 @@ def _import_error(error: BaseException, folder: Path, file: str) -> InputError:
 
 @cache
 def load_plugin(file: str, source: str, helpers: Files = ()) -> dict[str, Solver]:
-    """The solvers that a plug-in defines or imports from its helpers, by name."""
+    """Return the solvers that a plug-in defines or imports from its helpers, by name."""
     files = ((file, source), *helpers)
     digest = hashlib.sha256(repr(files).encode()).hexdigest()[:16]
-    folder, name = _local_copy(files, digest), _PREFIX + digest
+    folder = _local_copy(files, digest)
+    name = _PREFIX + digest
     unchanging_folders.add(folder)
 
     package = _Package(name, helpers)

@@ -9,14 +9,14 @@ _WITHOUT_EFFECT = ("ctx", "kind", "type_comment", "type_ignores")
 
 
 def _is_for_readers(node: Any) -> bool:
-    """A docstring, or what only runs when the file is started as a script."""
+    """Return whether the node is a docstring, or only runs when the file is started as a script."""
     if isinstance(node, ast.Expr):
         return isinstance(node.value, ast.Constant) and isinstance(node.value.value, str)
     return isinstance(node, ast.If) and not node.orelse and ast.unparse(node.test) == "__name__ == '__main__'"
 
 
 def _outline(node: Any) -> Any:
-    """Like `ast.dump`, but the same in every version of Python: newer ones add fields, which are empty until used."""
+    """Describe the tree in the same way in every version of Python. Newer ones add fields, which are empty at first."""
     if isinstance(node, list):
         return [_outline(each) for each in node if not _is_for_readers(each)]
     if isinstance(node, ast.Constant):
@@ -38,7 +38,7 @@ def _parsed(source: str) -> ast.Module | None:
 
 
 def code_digest(source: str) -> str:
-    """A hash that comments, docstrings and layout do not change. Stored results depend on its definition."""
+    """Return a hash that comments, docstrings and layout do not change. Stored results depend on its definition."""
     tree = _parsed(source)
     return hashlib.sha256(ascii(_outline(tree) if tree else source).encode()).hexdigest()[:24]
 
@@ -52,7 +52,7 @@ def _statements(node: ast.AST) -> list[ast.AST]:
 
 
 def imported_names(source: str, in_package: bool = False) -> set[str]:
-    """The top-level modules that it imports anywhere, by a statement or by `import_module` with a fixed name."""
+    """Return the top-level modules that it imports anywhere, by a statement or by `import_module` with a fixed name."""
     tree = _parsed(source)
     names: set[str] = set()
     for node in _statements(tree) if tree else []:

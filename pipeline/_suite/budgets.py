@@ -1,11 +1,12 @@
-"""The `budget` tables. A solver's own overrides the suite's key by key, and a list spans a grid."""
+"""Grids of values, and the `budget` tables. A solver's own budget overrides the suite's key by key."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
+from itertools import product
 from typing import Any
 
-from pipeline._suite.grid import span
 from pipeline._suite.places import Place
 from pipeline._suite.schema import BudgetKeys
+from solvers import InputError
 from solvers._runs.budget import Allowance, evaluations_or_size, parse_bytes, seconds_or_size
 
 Limits = dict[str, Any]  # as written, by key
@@ -15,6 +16,15 @@ _PARSERS: dict[str, Callable[[Any], Any]] = {
     "time": seconds_or_size,
     "memory": parse_bytes,
 }
+
+
+def span(values: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
+    """Return every combination of the values that are lists."""
+    axes = {key: value if isinstance(value, list) else [value] for key, value in values.items()}
+    for key, axis in axes.items():
+        if not axis:
+            raise InputError(f"`{key}` is an empty list, which spans nothing")
+    return (dict(zip(axes, point, strict=True)) for point in product(*axes.values()))
 
 
 def read_limits(content: Any, place: Place) -> Limits:
@@ -28,6 +38,6 @@ def read_limits(content: Any, place: Place) -> Limits:
 
 
 def allowance(point: Limits) -> Allowance:
-    """For one point of the grid."""
+    """Return the budget for one point of the grid."""
     given = {key: value for key, value in point.items() if value is not False}
     return Allowance.parse(given.get("evaluations"), given.get("time"), given.get("memory"))

@@ -1,15 +1,16 @@
 """The [[solvers]] sections. A contender is one solver with one setting: a column of the tables."""
 
+import hashlib
 import json
+import shutil
 from collections import Counter
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 from pipeline._plugins.origin import Origin, OwnSolver, from_file, from_function, load_solver, version_of
-from pipeline._suite.budgets import Limits, allowance, read_limits
-from pipeline._suite.grid import span
+from pipeline._suite.budgets import Limits, allowance, read_limits, span
 from pipeline._suite.places import Place
-from pipeline._suite.programs import find_program
 from pipeline._suite.schema import SolverKeys, SuiteKeys
 from solvers import DiscountedKnapsack, InputError, Knapsack
 from solvers._common.errors import unknown
@@ -20,6 +21,26 @@ from solvers._runs.registry import BUILT_IN, Solver, find
 
 _ANY_PROBLEM = DiscountedKnapsack([1] * 300, [1] * 300, 1)  # to check parameters that are given as sizes
 _PROGRAMS_PROBLEM = Knapsack.kind  # unless their section names another
+
+
+def find_program(keys: SolverKeys, folder: Path) -> tuple[Origin, str]:
+    """A program's version is its arguments, with each file among them replaced by its content."""
+    program, *arguments = keys.command or []
+    if keys.name in BUILT_IN:
+        raise InputError(f"{keys.name!r} is the name of a built-in solver; give the program another")
+    if keys.folder:
+        folder = folder / keys.folder
+        if not folder.is_dir():
+            raise InputError(f"the program's folder {folder} does not exist")
+    found = shutil.which(str(folder / program)) or shutil.which(program)
+    if found is None:
+        raise InputError(f"the program {program!r} is not an executable file beside the suite or on the PATH")
+    digest = hashlib.sha256(Path(found).read_bytes())
+    for argument in arguments:
+        is_file = len(argument) < 250 and "\0" not in argument and (folder / argument).is_file()
+        digest.update(hashlib.sha256((folder / argument).read_bytes() if is_file else argument.encode()).digest())
+    origin = Origin(keys.name, command=(found, *arguments), folder=str(folder), stochastic=bool(keys.stochastic))
+    return origin, digest.hexdigest() + ("-stochastic" if origin.stochastic else "")
 
 
 @dataclass(frozen=True)
@@ -52,7 +73,7 @@ def _plugin_solvers(paths: list[str], place: Place) -> dict[str, OwnSolver]:
 
 
 def _identify(content: Any, plugins: dict[str, OwnSolver], place: Place) -> tuple[SolverKeys, OwnSolver, str]:
-    """A section's keys, its solver and that solver's version. From Python, a function may stand for either."""
+    """Return a section's keys, its solver and that solver's version. From Python, a function may stand for either."""
     if isinstance(content, str) or callable(content):
         content = {"name": content}
     if isinstance(content, dict) and callable(content.get("name")):
@@ -114,7 +135,7 @@ def _varied(axes: dict[str, Any], point: dict[str, Any]) -> dict[str, Any]:
 def _section(
     content: Any, plugins: dict[str, OwnSolver], limits: Limits, repeats: int, place: Place
 ) -> list[tuple[Contender, dict[str, Any]]]:
-    """Each contender, with what could tell it from a namesake."""
+    """Return each contender, with what could tell it from a namesake."""
     keys, (origin, digests), version = _identify(content, plugins, place)
     with (place / "name").blamed():
         solver = load_solver(origin)

@@ -13,10 +13,10 @@ from pipeline._instances.files import files_in, find_files
 from pipeline._instances.generators import generate
 from pipeline._instances.instance import Instance
 from pipeline._instances.read import read_file
-from pipeline._suite.grid import span
+from pipeline._suite.budgets import span
 from pipeline._suite.instance_keys import FileKeys, GeneratorKeys
+from pipeline._suite.notes import reading_notes
 from pipeline._suite.places import Place
-from pipeline._suite.readings import reading_notes
 from solvers import InputError
 from solvers._common.errors import unknown
 from solvers._problems import Problem
@@ -114,7 +114,7 @@ def _distinct_names(instances: list[Instance]) -> list[str]:
 
 
 def load_instances(sections: Sequence[Entry], place: Place, notes: list[str]) -> dict[str, Instance]:
-    """By content hash. An instance that occurs twice is run once."""
+    """Return the instances by content hash. An instance that occurs twice is run once."""
     unique: dict[str, Instance] = {}
     read: list[Instance] = []
     for number, content in enumerate(sections):

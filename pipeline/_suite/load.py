@@ -1,3 +1,5 @@
+"""Reading a suite from a file or a mapping, and checking it."""
+
 import os
 import re
 import tomllib
@@ -6,14 +8,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from pipeline._common.datasets import DATASETS
 from pipeline._instances.instance import Instance
 from pipeline._instances.text import decode, read_bytes
 from pipeline._suite.budgets import allowance, read_limits
 from pipeline._suite.contenders import Contender, load_contenders
-from pipeline._suite.coverage import coverage_notes
-from pipeline._suite.in_memory import as_written
 from pipeline._suite.instances import load_instances
+from pipeline._suite.notes import coverage_notes
 from pipeline._suite.places import Place
 from pipeline._suite.schema import NOT_TUNED, ExactKeys, ReportKeys, SuiteKeys
 from solvers import InputError
@@ -21,6 +24,19 @@ from solvers._common.errors import unknown
 from solvers._runs.budget import Allowance
 
 _FROM_PYTHON = "python-suite"  # the name of a suite that has no file
+
+
+def as_written(value: Any) -> Any:
+    """Return the value with lists, text and plain numbers, as a file has them. Problems and functions are kept."""
+    if isinstance(value, Mapping):
+        return {key: as_written(entry) for key, entry in value.items()}
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    if type(value) in (list, tuple, range):
+        return [as_written(entry) for entry in value]
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    return value
 
 
 @dataclass(frozen=True)
@@ -91,7 +107,7 @@ def _report_settings(content: Any, labels: list[str], place: Place) -> dict[str,
 
 
 def read_suite(source: str | os.PathLike[str] | Mapping[str, Any]) -> tuple[dict[str, Any], Place]:
-    """The unchecked content of a suite that is given by path, by name or as a mapping, and where it is."""
+    """Return the unchecked content of a suite that is given by path, by name or as a mapping, and where it is."""
     if isinstance(source, Mapping):
         return as_written(source), Place(Path(_FROM_PYTHON), "")
     if not isinstance(source, str | os.PathLike):

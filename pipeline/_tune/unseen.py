@@ -8,7 +8,7 @@ from typing import Any
 
 from pipeline._instances.downloads.catalogue import find_dataset
 from pipeline._instances.instance import Instance
-from pipeline._suite.grid import span
+from pipeline._suite.budgets import span
 from pipeline._suite.instances import load_instances
 from pipeline._suite.places import Place
 from solvers import InputError

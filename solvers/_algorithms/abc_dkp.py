@@ -6,7 +6,7 @@ He et al. (2016) propose it as their next step and give no details, so the encod
 import numpy as np
 
 from solvers._common.numbers import Integers
-from solvers._kernels.signs import LIMIT, Vectors, assess_point, random_vectors, restart
+from solvers._kernels.real_vectors import LIMIT, Vectors, assess_point, random_vectors, restart
 from solvers._kernels.variation import another
 from solvers._problems import DiscountedKnapsack
 from solvers._problems.dkp.layout import Conflict, Groups, sorted_groups
@@ -19,8 +19,10 @@ from solvers.kit import Tally, below, kernel, new_tally, slices, spent, step, un
 @step
 def _forage(groups: Groups, sources: Vectors, failures: Integers, source: int, tally: Tally) -> None:
     """Move one coordinate relative to another source, and go back if that is worse."""
-    stream, point = sources.stream, sources.points[source]
-    j, other = below(stream, len(point)), another(stream, len(sources.points), source)
+    stream = sources.stream
+    point = sources.points[source]
+    j = below(stream, len(point))
+    other = another(stream, len(sources.points), source)
     before = point[j]
     point[j] = min(LIMIT, max(-LIMIT, before + (2 * uniform(stream) - 1) * (before - sources.points[other, j])))
     profit = assess_point(groups, sources, point, tally)
@@ -70,7 +72,9 @@ def abc_dkp(
     conflict: Conflict = "ratio",
 ) -> None:
     """Artificial bee colony with the GR-DKP repair."""
-    groups, tally = sorted_groups(problem, conflict), new_tally(search)
-    vectors, failures = random_vectors(search, groups, sources, tally), np.zeros(sources, np.int64)
+    groups = sorted_groups(problem, conflict)
+    tally = new_tally(search)
+    vectors = random_vectors(search, groups, sources, tally)
+    failures = np.zeros(sources, np.int64)
     for rounds in slices(search, groups, tally):
         _cycles(groups, vectors, failures, limit or sources * problem.size, tally, rounds)

@@ -70,9 +70,12 @@ def _settle(items: Items, vessel: Vessel, product: Bits, reactant: int, tally: T
 
 @inline
 def _monomolecular(items: Items, vessel: Vessel, a: int, tally: Tally) -> None:
-    stream, reactant, product = vessel.stream, vessel.bits[a], vessel.products[0]
+    stream = vessel.stream
+    reactant = vessel.bits[a]
+    product = vessel.products[0]
     if uniform(stream) < 0.5:  # decomposition: reverse the bits between two points
-        one, other = below(stream, len(product)), below(stream, len(product))
+        one = below(stream, len(product))
+        other = below(stream, len(product))
         copy(reactant, product)
         for j in range(min(one, other), max(one, other) + 1):
             product[j] = reactant[one + other - j]
@@ -83,8 +86,11 @@ def _monomolecular(items: Items, vessel: Vessel, a: int, tally: Tally) -> None:
 
 @inline
 def _bimolecular(items: Items, vessel: Vessel, a: int, tally: Tally) -> None:
-    stream, first, second = vessel.stream, vessel.products[0], vessel.products[1]
-    b, reaction = another(stream, len(vessel.bits), a), below(stream, 3)
+    stream = vessel.stream
+    first = vessel.products[0]
+    second = vessel.products[1]
+    b = another(stream, len(vessel.bits), a)
+    reaction = below(stream, 3)
     copy(vessel.bits[a], first)
     copy(vessel.bits[b], second)
     if reaction == _REDOX2:
@@ -127,7 +133,8 @@ def acroa(
     drop: Literal["ratio", "random"] = "ratio",
 ) -> None:
     """Artificial chemical reaction optimisation with greedy repair."""
-    items, tally = sorted_items(problem), new_tally(search)
+    items = sorted_items(problem)
+    tally = new_tally(search)
     vessel = Vessel(
         bits=np.zeros((reactants, problem.size), np.uint8),
         profits=np.full(reactants, -1),

@@ -37,7 +37,8 @@ def _penalised_iterations(items: Items, swarm: Swarm, penalty: float, tally: Tal
                 return
             move(swarm, particle)
             bits = swarm.positions[particle]
-            profit, excess = total(items.profits, bits), max(0, total(items.weights, bits) - items.capacity)
+            profit = total(items.profits, bits)
+            excess = max(0, total(items.weights, bits) - items.capacity)
             remember(swarm, particle, bits, profit - int(min(penalty * excess, _HARSHEST)))  # Algorithm 2
             count(tally, bits, -1 if excess else profit)
         end_iteration(swarm)
@@ -64,7 +65,7 @@ def _repaired_iterations(
 
 @kernel
 def _extended_iterations(layout: Layout, swarm: Swarm, tally: Tally, rounds: int) -> None:
-    """Our extension to several capacities, with that problem's repair in place of the paper's."""
+    """Run our extension to other problems, with their own repair in place of the paper's."""
     for _ in range(rounds):
         for particle in range(len(swarm.positions)):
             if spent(tally):
@@ -94,7 +95,8 @@ def bpso(
     if iterations is not None:
         search.run_for(iterations, iterations, swarm)
     search.submit(np.zeros(problem.size, np.bool_))  # a tight knapsack may never see a feasible particle
-    items, tally = sorted_items(problem), new_tally(search)
+    items = sorted_items(problem)
+    tally = new_tally(search)
     particles = new_swarm(search, swarm, inertia, c1, c2, vmax, draws)
     scaled_penalty = penalty * 10.0 ** (problem.profit_decimals - problem.weight_decimals)
     for rounds in slices(search, items, tally):
@@ -119,7 +121,8 @@ def bpsog(
         search.run_for(iterations, iterations, swarm)
     if drop == "random" and not isinstance(problem, Knapsack):
         raise InputError(f'drop = "random" is a reading of the 0-1 repair; the {problem.title} has its own')
-    layout, tally = lay_out(problem), new_tally(search)
+    layout = lay_out(problem)
+    tally = new_tally(search)
     particles = new_swarm(search, swarm, inertia, c1, c2, vmax, draws)
     held = np.empty(problem.size, np.int64)
     for rounds in slices(search, layout, tally):

@@ -53,14 +53,15 @@ class Pool(NamedTuple):
 
 @kernel
 def _first_members(layout: Resources, pool: Pool, untried: Integers, tally: Tally) -> None:
-    """Each takes random items until one does not fit."""
+    """Each member takes random items until one does not fit."""
     for member in range(len(pool.members)):
         bits = pool.members[member]
         copy(layout.capacities, layout.room)
         for left in range(len(untried), 0, -1):
             place = below(pool.stream, left)
             item = untried[place]
-            untried[place], untried[left - 1] = untried[left - 1], item
+            untried[place] = untried[left - 1]
+            untried[left - 1] = item
             if not fits(layout.item_weights[item], layout.room):
                 break
             bits[item] = 1
@@ -71,14 +72,16 @@ def _first_members(layout: Resources, pool: Pool, untried: Integers, tally: Tall
 
 @inline
 def _tournament(pool: Pool) -> int:
-    first, second = below(pool.stream, len(pool.profits)), below(pool.stream, len(pool.profits))
+    first = below(pool.stream, len(pool.profits))
+    second = below(pool.stream, len(pool.profits))
     return first if pool.profits[first] >= pool.profits[second] else second
 
 
 @step
 def _breed(pool: Pool, flips: int) -> None:
     child = pool.child
-    mother, father = pool.members[_tournament(pool)], pool.members[_tournament(pool)]
+    mother = pool.members[_tournament(pool)]
+    father = pool.members[_tournament(pool)]
     key = next_word(pool.stream)
     for j in range(len(child)):
         child[j] = mother[j] ^ ((mother[j] ^ father[j]) & np.uint8(hashed(key, j) >> np.uint32(31)))
@@ -90,7 +93,8 @@ def _breed(pool: Pool, flips: int) -> None:
 def _is_duplicate(pool: Pool, profit: int) -> bool:
     for member in range(len(pool.profits)):
         if pool.profits[member] == profit:
-            bits, differences = pool.members[member], np.uint8(0)
+            bits = pool.members[member]
+            differences = np.uint8(0)
             for j in range(len(bits)):
                 differences = np.uint8(differences | (bits[j] ^ pool.child[j]))
             if not differences:
@@ -142,7 +146,8 @@ def chu_beasley(
     if children is None:
         has_budget = search.budget.evaluations or search.budget.seconds
         children = UNLIMITED if has_budget else _PAPERS_CHILDREN
-    layout, tally = lay_out(problem), new_tally(search)
+    layout = lay_out(problem)
+    tally = new_tally(search)
     pool = Pool(
         members=np.zeros((population, problem.size), np.uint8),
         profits=np.zeros(population, np.int64),

@@ -54,7 +54,7 @@ class Container(NamedTuple):
     stream: Stream
 
 
-class Settings(NamedTuple):
+class ReactionSettings(NamedTuple):
     population: int
     initial_energy: float
     loss_rate: float
@@ -74,9 +74,11 @@ def _assess(items: Items, box: Container, bits: Bits, tally: Tally) -> int:
 @step
 def _become(box: Container, molecule: int, bits: Bits, profit: int, kinetic: float, new: bool) -> None:
     copy(bits, box.bits[molecule])
-    box.profits[molecule], box.kinetic[molecule] = profit, kinetic
+    box.profits[molecule] = profit
+    box.kinetic[molecule] = kinetic
     if new or profit > box.records[molecule]:
-        box.records[molecule], box.idle[molecule] = profit, 0
+        box.records[molecule] = profit
+        box.idle[molecule] = 0
 
 
 @inline
@@ -95,7 +97,9 @@ def _hit_wall(items: Items, box: Container, a: int, loss_rate: float, tally: Tal
 @inline
 def _decompose(items: Items, box: Container, a: int, tally: Tally) -> None:
     """Half-total change: each product keeps a random half of the bits and draws the others anew."""
-    first, second, spare = box.products[0], box.products[1], box.bits[box.molecules[0]]
+    first = box.products[0]
+    second = box.products[1]
+    spare = box.bits[box.molecules[0]]
     for product in (first, second):
         random_bits(box.stream, spare)
         copy(box.bits[a], product)
@@ -115,7 +119,8 @@ def _decompose(items: Items, box: Container, a: int, tally: Tally) -> None:
 
 @inline
 def _collide(items: Items, box: Container, a: int, b: int, tally: Tally) -> None:
-    first, second = box.products[0], box.products[1]
+    first = box.products[0]
+    second = box.products[1]
     cross_at_points(box.stream, first, second, 2)
     profits = _assess(items, box, first, tally), _assess(items, box, second, tally)
     surplus = box.kinetic[a] + box.kinetic[b] + (profits[0] - box.profits[a]) + (profits[1] - box.profits[b])
@@ -134,13 +139,15 @@ def _synthesise(items: Items, box: Container, a: int, b: int, tally: Tally) -> N
     if surplus >= 0:
         _become(box, a, product, profit, surplus, True)
         last = box.molecules[0] = box.molecules[0] - 1
-        record, idle = box.records[last], box.idle[last]
+        record = box.records[last]
+        idle = box.idle[last]
         _become(box, b, box.bits[last], box.profits[last], box.kinetic[last], True)
-        box.records[b], box.idle[b] = record, idle
+        box.records[b] = record
+        box.idle[b] = idle
 
 
 @kernel
-def _reactions(items: Items, box: Container, settings: Settings, tally: Tally, rounds: int) -> None:
+def _reactions(items: Items, box: Container, settings: ReactionSettings, tally: Tally, rounds: int) -> None:
     if box.molecules[0] == 0:
         for a in range(settings.population):
             random_bits(box.stream, box.bits[a])
@@ -179,7 +186,9 @@ def crog(
     beta: NonNegative = 10.0,
 ) -> None:
     """Chemical reaction optimisation with a greedy and random repair."""
-    items, tally, rows = sorted_items(problem), new_tally(search), _GROWTH * population
+    items = sorted_items(problem)
+    tally = new_tally(search)
+    rows = _GROWTH * population
     box = Container(
         all_profit=int(problem.profits.sum()),
         bits=np.zeros((rows, problem.size), np.uint8),
@@ -194,6 +203,6 @@ def crog(
         stream=new_stream(search),
     )
     unit = 10.0**problem.profit_decimals
-    settings = Settings(population, initial_energy * unit, loss_rate, collision_rate, alpha, beta * unit)
+    settings = ReactionSettings(population, initial_energy * unit, loss_rate, collision_rate, alpha, beta * unit)
     for rounds in slices(search, items, tally):
         _reactions(items, box, settings, tally, rounds)

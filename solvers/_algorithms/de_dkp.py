@@ -10,7 +10,7 @@ from annotated_types import Interval
 from numpy import float32
 
 from solvers._kernels.arrays import Floats
-from solvers._kernels.signs import LIMIT, Vectors, assess_point, random_vectors
+from solvers._kernels.real_vectors import LIMIT, Vectors, assess_point, random_vectors
 from solvers._problems import DiscountedKnapsack
 from solvers._problems.dkp.layout import Conflict, Groups, sorted_groups
 from solvers._runs.parameters import Iterations, Positive, Probability
@@ -37,16 +37,24 @@ def _generations(
     tally: Tally,
     rounds: int,
 ) -> None:
-    points, stream, size = vectors.points, vectors.stream, len(vectors.points)
+    points = vectors.points
+    stream = vectors.stream
+    size = len(vectors.points)
     for _ in range(rounds):
         for row in range(size):
             a = _none_of(stream, size, row, row, row)
             b = _none_of(stream, size, row, a, a)
             c = _none_of(stream, size, row, a, b)
-            own, base, plus, minus, trial = points[row], points[a], points[b], points[c], trials[row]
-            key, forced = next_word(stream), below(stream, len(trial))
+            own = points[row]
+            base = points[a]
+            plus = points[b]
+            minus = points[c]
+            trial = trials[row]
+            key = next_word(stream)
+            forced = below(stream, len(trial))
             for j in range(len(trial)):
-                mutant, kept = base[j] + factor * (plus[j] - minus[j]), own[j]
+                mutant = base[j] + factor * (plus[j] - minus[j])
+                kept = own[j]
                 mutant = mutant if mutant < float32(LIMIT) else float32(LIMIT)
                 mutant = mutant if mutant > float32(-LIMIT) else float32(-LIMIT)
                 trial[j] = mutant if (hashed_uniform(key, j) < rate) | (j == forced) else kept
@@ -71,7 +79,8 @@ def de_dkp(
 ) -> None:
     """Differential evolution with the GR-DKP repair."""
     search.run_for(generations, problem.groups, population)
-    groups, tally = sorted_groups(problem, conflict), new_tally(search)
+    groups = sorted_groups(problem, conflict)
+    tally = new_tally(search)
     vectors = random_vectors(search, groups, population, tally)
     trials = np.empty_like(vectors.points)
     for rounds in slices(search, groups, tally):

@@ -32,7 +32,8 @@ def _score_rest(
         if absolute:
             scores[item] = abs(scores[item])
         if scores[item] >= 0:
-            room, wanted = room - items.weights[item], wanted - items.profits[item]
+            room = room - items.weights[item]
+            wanted = wanted - items.profits[item]
 
 
 @built_in("dee", Knapsack, stochastic=False, citation="Tian, Lv, Zheng (2013)", added={"negative": "remove"})
@@ -43,7 +44,8 @@ def dee(
     negative: Literal["remove", "absolute"] = "remove",
 ) -> None:
     """Load the best half of the items, then the rest by expectation efficiency."""
-    items, loaded = sorted_items(problem), problem.size // 2
+    items = sorted_items(problem)
+    loaded = problem.size // 2
     while items.weights[:loaded].sum() > problem.capacity:
         loaded //= 2
     room = problem.capacity - int(items.weights[:loaded].sum())

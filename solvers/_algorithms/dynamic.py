@@ -14,8 +14,15 @@ from numpy.typing import NDArray
 
 from solvers._common.errors import TooLargeError
 from solvers._common.numbers import Integers
-from solvers._kernels.sparse_table import MOST_SELECTIONS, solve_sparse
-from solvers._kernels.table import ROWS_HELD, OutOfTimeError, Row, Table, cell_type
+from solvers._kernels.dp_table import (
+    MOST_SELECTIONS,
+    ROWS_HELD,
+    Cells,
+    DpTable,
+    OutOfTimeError,
+    cell_type,
+    solve_sparse,
+)
 from solvers._problems import DiscountedKnapsack, Knapsack, LinearProblem
 from solvers._runs.budget import format_bytes
 from solvers._runs.registry import built_in
@@ -27,31 +34,37 @@ _PAPER = "He, Wang, He, Zhao, Li (2016)"
 
 
 @kernel
-def _most_profit(left: Row, right: Row, capacity: int) -> tuple[int, int]:
-    """Rows of profit by weight: the pair of weights, within the capacity, of most profit."""
-    best, profit, partner, j = (0, 0), 0, 0, 0
+def _most_profit(left: Cells, right: Cells, capacity: int) -> tuple[int, int]:
+    """Given two rows of profit by weight, return the pair of weights that has the most profit and fits."""
+    best = (0, 0)
+    profit = 0
+    partner = 0
+    j = 0
     for i in range(len(left) - 1, -1, -1):
         while j < len(right) and i + j <= capacity:
             partner = j if right[j] > right[partner] else partner
             j += 1
         if np.int64(left[i]) + right[partner] > profit:
-            best, profit = (i, partner), np.int64(left[i]) + right[partner]
+            best = (i, partner)
+            profit = np.int64(left[i]) + right[partner]
     return best
 
 
-def _most_profit_within(left: Row, right: Row, capacity: int) -> tuple[int, int]:
-    """Rows of negated weight by profit: the pair of profits of greatest sum within the capacity."""
+def _most_profit_within(left: Cells, right: Cells, capacity: int) -> tuple[int, int]:
+    """Given two rows of negated weight by profit, return the pair of profits that has the greatest sum and fits."""
     np.maximum.accumulate(right[::-1], out=right[::-1])  # the lightest way to reach at least each profit
     return _scan_within(left, right, capacity)
 
 
 @kernel
-def _scan_within(left: Row, right: Row, capacity: int) -> tuple[int, int]:
-    best, profit = (0, 0), 0
+def _scan_within(left: Cells, right: Cells, capacity: int) -> tuple[int, int]:
+    best = (0, 0)
+    profit = 0
     for i in range(len(left)):
         j = max(0, profit + 1 - i)
         while j < len(right) and -left[i] <= capacity and -right[j] <= capacity + left[i]:
-            best, profit = (i, j), i + j
+            best = (i, j)
+            profit = i + j
             j += 1
     return best
 
@@ -62,20 +75,18 @@ def _tabulate(
     limit: int,
     search: Search,
     trim: bool,
-    join: Callable[[Row, Row], tuple],
+    join: Callable[[Cells, Cells], tuple],
 ) -> Integers:
     cell = cell_type(int(np.abs(values).max(axis=1).sum()))
-    needed, allowed = (
-        ROWS_HELD * (limit + 1) * np.dtype(cell).itemsize,
-        search.budget.memory or _DEFAULT_MEMORY,
-    )
+    needed = ROWS_HELD * (limit + 1) * np.dtype(cell).itemsize
+    allowed = search.budget.memory or _DEFAULT_MEMORY
     if needed > allowed:
         raise TooLargeError(
             f"the table has {limit + 1:,} columns, whose rows need {format_bytes(needed)}; the limit is "
             f"{format_bytes(allowed)} (the memory budget sets it). The solver `exact` needs no table"
         )
     search.record(columns=limit + 1)
-    return Table(sizes, values.astype(cell), trim, search).solve(limit, join)
+    return DpTable(sizes, values.astype(cell), trim, search).solve(limit, join)
 
 
 def _is_sparse(sizes: Integers, limit: int) -> bool:

@@ -64,14 +64,17 @@ def _generations(
     tally: Tally,
     rounds: int,
 ) -> None:
-    rows, bits, stream = pool.rows, pool.bits, pool.stream
+    rows = pool.rows
+    bits = pool.bits
+    stream = pool.stream
     for _ in range(rounds):
         for place in range(pool.size, 2 * pool.size, 2):
             if spent(tally):
                 return
             # The last child of an odd population has no sibling to keep, but still needs a second parent.
             has_sibling = place + 1 < 2 * pool.size
-            first, second = bits[rows[place]], bits[rows[place + 1] if has_sibling else -1]
+            first = bits[rows[place]]
+            second = bits[rows[place + 1] if has_sibling else -1]
             copy(bits[rows[tournament(pool, 0, pool.size)]], first)
             copy(bits[rows[tournament(pool, 0, pool.size)]], second)
             _cross(layout, crossover, stream, first, second)
@@ -102,7 +105,8 @@ def ga(
 ) -> None:
     """Genetic algorithm with greedy repair."""
     search.run_for(generations, 100, population)
-    layout, tally = lay_out(problem), new_tally(search)
+    layout = lay_out(problem)
+    tally = new_tally(search)
     pool = random_population(search, layout, population, tally)
     cuts = {"one-point": 1, "multi-point": points, "uniform": _UNIFORM}[crossover]
     crossing = Crossover(cuts, bit_order == "input", np.empty(problem.size, np.uint8))

@@ -48,12 +48,14 @@ class Passes(NamedTuple):
 
 
 def greedy_degree(items: Items, greedy: Bits, lam: float, xi: float, degree: str, halving: bool) -> int:
-    """m, by Algorithm 1 and Eq. 2."""
+    """Return m, by Algorithm 1 and Eq. 2."""
     weight_share = np.append(0, items.weights.cumsum()) / items.weights.dot(greedy)
     profit_share = np.append(0, items.profits.cumsum()) / items.profits.dot(greedy)
-    larger, smaller = np.maximum(weight_share, profit_share), np.minimum(weight_share, profit_share)
+    larger = np.maximum(weight_share, profit_share)
+    smaller = np.minimum(weight_share, profit_share)
 
-    start, taken = len(greedy) // 2, int(greedy.sum())
+    start = len(greedy) // 2
+    taken = int(greedy.sum())
     while halving and taken < start:
         start //= 2
     before_break = int(greedy.argmin())
@@ -67,8 +69,13 @@ def greedy_degree(items: Items, greedy: Bits, lam: float, xi: float, degree: str
 
 @step
 def _skip_evicted(passes: Passes, start: int, wanted: int, room: int, lowest: float) -> int:
-    """Pass over stretches whose items would each be put in only to be evicted at once."""
-    items, expected, left = passes.items, float(wanted), float(room)
+    """Pass over blocks of items that would each be put in only to be evicted at once.
+
+    An item that neither fits nor scores above the heap's lowest changes nothing, so all of a block sees the same state.
+    """
+    items = passes.items
+    expected = float(wanted)
+    left = float(room)
     while start + _STRETCH <= len(items.weights):
         matter = 0
         for offset in range(_STRETCH):
@@ -83,9 +90,15 @@ def _skip_evicted(passes: Passes, start: int, wanted: int, room: int, lowest: fl
 
 @step
 def _pass(passes: Passes, target: int) -> int:
-    """Algorithm 2, or Algorithm 3 for a target. Return the profit."""
-    items, terms, heap, bits = passes.items, passes.terms, passes.heap, passes.bits
-    profit, room, held, unchanged = passes.profit, passes.room, 0, 0
+    """Run Algorithm 2, or Algorithm 3 for a target. Return the profit."""
+    items = passes.items
+    terms = passes.terms
+    heap = passes.heap
+    bits = passes.bits
+    profit = passes.profit
+    room = passes.room
+    held = 0
+    unchanged = 0
     ceiling = np.iinfo(np.int64).max if target == _DYNAMIC else target
     tail = bits[passes.fixed :]
     for j in range(len(tail)):
@@ -95,24 +108,32 @@ def _pass(passes: Passes, target: int) -> int:
     while item < len(bits) and room > 0:
         i = np.uint64(item)
         expected = room * terms.previous_ratios[i] if target == _DYNAMIC else float(target - profit)
-        value, lowest = score(terms, i, expected, float(room)), heap.scores[0] if held else np.inf
+        value = score(terms, i, expected, float(room))
+        lowest = heap.scores[0] if held else np.inf
         if (items.weights[i] <= room and items.profits[i] <= ceiling - profit) or value > lowest:
             push(heap, held, value, item)
-            bits[i], held, unchanged = 1, held + 1, 0
-            profit, room = profit + items.profits[i], room - items.weights[i]
+            bits[i] = 1
+            held = held + 1
+            unchanged = 0
+            profit = profit + items.profits[i]
+            room = room - items.weights[i]
             while room < 0 or profit > ceiling:
                 evicted = np.uint64(pop(heap, held))
-                bits[evicted], held = 0, held - 1
-                profit, room = profit - items.profits[evicted], room + items.weights[evicted]
+                bits[evicted] = 0
+                held = held - 1
+                profit = profit - items.profits[evicted]
+                room = room + items.weights[evicted]
         else:
             unchanged += 1
         item += 1
         if unchanged == _STRETCH and target != _DYNAMIC:
-            item, unchanged = _skip_evicted(passes, item, target - profit, room, lowest), 0
+            item = _skip_evicted(passes, item, target - profit, room, lowest)
+            unchanged = 0
 
     if room < items.lightest[passes.fixed] or add(items, bits, room) == room:
         return profit
-    profit, profits = passes.profit, items.profits[passes.fixed :]
+    profit = passes.profit
+    profits = items.profits[passes.fixed :]
     for j in range(len(tail)):
         profit += profits[j] & -np.int64(tail[j])
     return profit
@@ -120,23 +141,32 @@ def _pass(passes: Passes, target: int) -> int:
 
 @step
 def _target_only_pass(passes: Passes, target: int) -> int:
-    """Algorithm 3 testing T alone. At its end the lowest scores go until the rest fit. Return the profit."""
-    items, heap, bits = passes.items, passes.heap, passes.bits
-    wanted, room, held = target - passes.profit, passes.room, 0
+    """Run Algorithm 3, testing T alone. At its end the lowest scores go until the rest fit. Return the profit."""
+    items = passes.items
+    heap = passes.heap
+    bits = passes.bits
+    wanted = target - passes.profit
+    room = passes.room
+    held = 0
     fill(bits[passes.fixed :], 0)
     for item in range(passes.fixed, len(bits)):
         if wanted == 0:
             break
         push(heap, held, score(passes.terms, item, float(wanted), float(room)), item)
-        bits[item], held = 1, held + 1
-        wanted, room = wanted - items.profits[item], room - items.weights[item]
+        bits[item] = 1
+        held = held + 1
+        wanted = wanted - items.profits[item]
+        room = room - items.weights[item]
         while wanted < 0:
             evicted = pop(heap, held)
-            bits[evicted], held = 0, held - 1
-            wanted, room = wanted + items.profits[evicted], room + items.weights[evicted]
+            bits[evicted] = 0
+            held = held - 1
+            wanted = wanted + items.profits[evicted]
+            room = room + items.weights[evicted]
     while room < 0:
         evicted = pop(heap, held)
-        bits[evicted], held = 0, held - 1
+        bits[evicted] = 0
+        held = held - 1
         room += items.weights[evicted]
     add(items, bits, room)
     return total(items.profits, bits)
@@ -165,8 +195,10 @@ def _sweep(passes: Passes, start: int, stop: int, best: int, log: Integers) -> t
             return entries, target
         profit = _profit(passes, target)
         if profit > best:
-            log[entries, 0], log[entries, 1] = target, profit
-            best, entries = profit, entries + 1
+            log[entries, 0] = target
+            log[entries, 1] = profit
+            best = profit
+            entries = entries + 1
     return entries, stop
 
 
@@ -194,8 +226,12 @@ class Updates:
 
 
 def _record_worst(problem: Knapsack, search: Search, updates: Updates, units: int) -> None:
-    """The least profit of the passes that the budget allows. Shards keep only their best, so this repeats them."""
-    least, stop = updates.dynamic_profit, updates.lowest_target + min(units, search.evaluations_left)
+    """Return the least profit of the passes that the budget allows.
+
+    Shards keep only their best, so this repeats them.
+    """
+    least = updates.dynamic_profit
+    stop = updates.lowest_target + min(units, search.evaluations_left)
     stride = max(1, _ITEMS_BETWEEN_CLOCK_READINGS // problem.size)
     for start in range(updates.lowest_target, stop, stride):
         if search.done:
@@ -216,10 +252,11 @@ def prepare(
     model: str,
     worst: bool,
 ) -> tuple[Updates, int]:
-    """Greedy, the greedy degree and the dynamic pass."""
+    """Run greedy, find the greedy degree, and make the dynamic pass."""
     items = sorted_items(problem)
     greedy = greedy_bits(items)
-    taken, greedy_profit = int(greedy.sum()), int(items.profits.dot(greedy))
+    taken = int(greedy.sum())
+    greedy_profit = int(items.profits.dot(greedy))
     m = greedy_degree(items, greedy, lam, xi, degree, halving)
     passes = Passes(
         items=items,
@@ -235,7 +272,8 @@ def prepare(
     if model == "ratio":  # Eq. 3 has one pass and no updates
         first = search.evaluate(in_problem_order(items, load_by_score(items, m, passes.terms.factors)))
         profits = {"Goptp": greedy_profit}
-        updates, units = Updates(passes, first, first), 0
+        updates = Updates(passes, first, first)
+        units = 0
     else:
         first = search.evaluate(_selection(passes, _DYNAMIC))
         next_item = taken if bound == "theorem" else greedy.argmin()

@@ -39,7 +39,8 @@ def _climb(steps: Steps, order: Integers, room: int, choices: Integers, blocked:
 
 
 def _along_hulls(problem: DiscountedKnapsack) -> NDArray[np.bool_]:
-    steps, choices = hull_steps(problem), np.full(problem.groups, -1)
+    steps = hull_steps(problem)
+    choices = np.full(problem.groups, -1)
     order = ratio_order(steps.profits, steps.weights)
     _climb(steps, order, problem.capacity, choices, np.zeros(problem.groups, np.uint8))
     taken = choices[choices >= 0]

@@ -44,7 +44,7 @@ class Glowworms(NamedTuple):
     stream: Stream
 
 
-class Settings(NamedTuple):
+class GlowSettings(NamedTuple):
     decay: float
     gain: float
     beta: float
@@ -54,24 +54,30 @@ class Settings(NamedTuple):
 
 
 @step
-def _move(swarm: Glowworms, a: int, settings: Settings) -> None:
+def _move(swarm: Glowworms, a: int, settings: GlowSettings) -> None:
     """Step toward a brighter neighbour, drawn in proportion to its lead, and adapt the decision range."""
-    point, squares, pulls = swarm.points[a], swarm.squares, swarm.pulls
+    point = swarm.points[a]
+    squares = swarm.squares
+    pulls = swarm.pulls
     fill(squares, 0.0)
     for j in range(len(point)):
-        column, here = swarm.columns[j], point[j]
+        column = swarm.columns[j]
+        here = point[j]
         for b in range(len(squares)):
             squares[b] += (column[b] - here) * (column[b] - here)
 
-    pull, neighbours = 0.0, 0
+    pull = 0.0
+    neighbours = 0
     for b in range(len(squares)):
         if swarm.luciferin[b] > swarm.luciferin[a] and 0 < squares[b] < swarm.ranges[a] ** 2:
-            pull, neighbours = pull + swarm.luciferin[b] - swarm.luciferin[a], neighbours + 1
+            pull = pull + swarm.luciferin[b] - swarm.luciferin[a]
+            neighbours = neighbours + 1
         pulls[b] = pull
     widened = swarm.ranges[a] + settings.beta * (settings.neighbours - neighbours)
     swarm.ranges[a] = min(settings.sensor_range, max(0.0, widened))
     if neighbours:
-        drawn, b = uniform(swarm.stream) * pull, 0
+        drawn = uniform(swarm.stream) * pull
+        b = 0
         while pulls[b] <= drawn and pulls[b] < pull:
             b += 1
         share = settings.stride / math.sqrt(squares[b])
@@ -80,7 +86,7 @@ def _move(swarm: Glowworms, a: int, settings: Settings) -> None:
 
 
 @kernel
-def _iterations(items: Items, swarm: Glowworms, settings: Settings, tally: Tally, rounds: int) -> None:
+def _iterations(items: Items, swarm: Glowworms, settings: GlowSettings, tally: Tally, rounds: int) -> None:
     bits = swarm.bits
     for _ in range(rounds):
         for a in range(len(swarm.points)):
@@ -111,7 +117,9 @@ def gso(
 ) -> None:
     """Glowworm swarm with greedy repair."""
     search.run_for(iterations, 100, swarm)
-    items, tally, diagonal = sorted_items(problem), new_tally(search), math.sqrt(problem.size)
+    items = sorted_items(problem)
+    tally = new_tally(search)
+    diagonal = math.sqrt(problem.size)
     glowworms = Glowworms(
         points=search.rng.random((swarm, problem.size), np.float32),
         columns=np.empty((problem.size, swarm), np.float32),
@@ -122,6 +130,6 @@ def gso(
         bits=np.empty(problem.size, np.uint8),
         stream=new_stream(search),
     )
-    settings = Settings(decay, gain, beta, neighbours, stride * diagonal, diagonal)
+    settings = GlowSettings(decay, gain, beta, neighbours, stride * diagonal, diagonal)
     for rounds in slices(search, items, tally):
         _iterations(items, glowworms, settings, tally, rounds)

@@ -34,7 +34,7 @@ from solvers.kit import (
 )
 
 
-class Settings(NamedTuple):
+class LeapSettings(NamedTuple):
     memeplexes: int
     leaps: int
     clear_below: np.float32  # a step D at or below this clears the bit
@@ -43,10 +43,12 @@ class Settings(NamedTuple):
 
 
 @step
-def _leap(items: Items, pond: Population, frog: int, guide: Bits, settings: Settings, tally: Tally) -> bool:
+def _leap(items: Items, pond: Population, frog: int, guide: Bits, settings: LeapSettings, tally: Tally) -> bool:
     """Try the step D = rand · (guide - frog), and keep it if it is better."""
     spare = pond.rows[pond.size]
-    key, old, new = next_word(pond.stream), pond.bits[frog], pond.bits[spare]
+    key = next_word(pond.stream)
+    old = pond.bits[frog]
+    new = pond.bits[spare]
     for j in range(len(new)):
         bit = old[j]
         stride = hashed_uniform(key, j) * (np.float32(guide[j]) - np.float32(bit))
@@ -60,8 +62,9 @@ def _leap(items: Items, pond: Population, frog: int, guide: Bits, settings: Sett
 
 
 @kernel
-def _shuffles(items: Items, pond: Population, settings: Settings, tally: Tally, rounds: int) -> None:
-    rows, profits = pond.rows, pond.profits
+def _shuffles(items: Items, pond: Population, settings: LeapSettings, tally: Tally, rounds: int) -> None:
+    rows = pond.rows
+    profits = pond.profits
     for _ in range(rounds):
         rank(pond, pond.size)
         for memeplex in range(settings.memeplexes):
@@ -94,10 +97,11 @@ def mdsfl(
     mutation: Probability = 0.06,
 ) -> None:
     """Discrete shuffled frog leaping with genetic mutation."""
-    items, tally = sorted_items(problem), new_tally(search)
+    items = sorted_items(problem)
+    tally = new_tally(search)
     pond = random_population(search, items, population, tally)
     # A bit is cleared where sigmoid(D) <= alpha and set where sigmoid(D) > (1 + alpha) / 2.
     clear_below, set_above = (np.float32(math.log(t / (1 - t))) for t in (alpha, (1 + alpha) / 2))
-    settings = Settings(min(memeplexes, population), leaps, clear_below, set_above, mutation)
+    settings = LeapSettings(min(memeplexes, population), leaps, clear_below, set_above, mutation)
     for rounds in slices(search, items, tally):
         _shuffles(items, pond, settings, tally, rounds)

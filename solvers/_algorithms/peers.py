@@ -45,7 +45,8 @@ def _branch_and_bound(problem: LinearProblem, search: Search) -> None:
 
 def _cp_sat(problem: LinearProblem, search: Search) -> None:
     cp_model = _load("ortools.sat.python.cp_model")
-    model, peer = cp_model.CpModel(), cp_model.CpSolver()
+    model = cp_model.CpModel()
+    peer = cp_model.CpSolver()
     taken = [model.new_bool_var("") for _ in range(problem.size)]
     for row in problem.rows():
         members = [taken[item] for item in row.items.tolist()]
@@ -86,7 +87,7 @@ def ortools(problem: LinearProblem, search: Search, method: Literal["cp-sat", "b
 
 
 def _coarse(row: Row, round_up: bool) -> Row:
-    """The row without the last bits of its numbers, if HiGHS would reject them."""
+    """Return the row without the last bits of its numbers, if HiGHS would reject them."""
     largest = int(row.coefficients.max())
     if largest < _HIGHS_LIMIT:
         return row

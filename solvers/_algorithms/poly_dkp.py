@@ -12,7 +12,7 @@ import numpy as np
 
 from solvers._algorithms.dynamic import as_selection, over_profit
 from solvers._common.numbers import Integers
-from solvers._kernels.table import OutOfTimeError
+from solvers._kernels.dp_table import OutOfTimeError
 from solvers._problems import DiscountedKnapsack
 from solvers._runs.parameters import Positive
 from solvers._runs.registry import built_in
@@ -24,7 +24,7 @@ def rounded_down(profits: Integers, scale: Fraction) -> Integers:
 
 
 def as_printed(profits: Integers, scale: Fraction) -> Integers:
-    """Lines 5 to 12."""
+    """Scale the profits as lines 5 to 12 of the algorithm do."""
     scaled = rounded_down(profits, scale)
     scaled[:, 0] -= (scaled[:, 0] == scaled[:, 1]) & (scaled[:, 0] > 0)
     bundles = profits[:, 2] == profits[:, 0] + profits[:, 1]
@@ -48,7 +48,8 @@ def poly_dkp(
     trim: bool = True,
 ) -> None:
     """Approximation scheme: the dynamic program over profits divided by K (`scale`, or from `epsilon`)."""
-    profits, weights = problem.profits.reshape(-1, 3), problem.weights.reshape(-1, 3)
+    profits = problem.profits.reshape(-1, 3)
+    weights = problem.weights.reshape(-1, 3)
     if scale is None:
         k = Fraction(str(epsilon)) * int(profits.max()) / (2 * problem.groups)
     else:

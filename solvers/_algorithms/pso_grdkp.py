@@ -48,7 +48,9 @@ def pso_grdkp(
 ) -> None:
     """Binary particle swarm with the GR-DKP repair."""
     search.run_for(iterations, problem.groups, swarm)
-    groups, tally = sorted_groups(problem, conflict), new_tally(search)
-    particles, spare = new_swarm(search, swarm, 1.0, c1, c2, vmax), np.empty(problem.size, np.uint8)
+    groups = sorted_groups(problem, conflict)
+    tally = new_tally(search)
+    particles = new_swarm(search, swarm, 1.0, c1, c2, vmax)
+    spare = np.empty(problem.size, np.uint8)
     for rounds in slices(search, groups, tally):
         _iterations(groups, particles, write_back, spare, tally, rounds)

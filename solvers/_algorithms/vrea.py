@@ -52,15 +52,18 @@ def new_relations(members: int, size: int) -> Relations:
 
 @inline
 def _minority(relations: Relations, item: int) -> tuple[int, int]:
-    """The rarer value of an item, and how many members have it."""
-    ones, members = relations.ones[item], len(relations.chances)
+    """Return the rarer value of an item, and how many members have it."""
+    ones = relations.ones[item]
+    members = len(relations.chances)
     return (1, ones) if 2 * ones <= members else (0, members - ones)
 
 
 @step
 def relate(pool: Population, relations: Relations) -> None:
     """Compute S. Only members in an item's minority need a row update, so settled items cost nothing."""
-    ones, similarity, shifts = relations.ones, relations.similarity, relations.chances
+    ones = relations.ones
+    similarity = relations.similarity
+    shifts = relations.chances
     fill(ones, 0)
     fill(shifts, 0.0)
     for a in range(pool.size):
@@ -77,7 +80,8 @@ def relate(pool: Population, relations: Relations) -> None:
         common += per_many
         if few == 0:
             continue
-        column, both = relations.columns[j], 1 / few + per_many
+        column = relations.columns[j]
+        both = 1 / few + per_many
         for a in range(pool.size):
             column[a] = pool.bits[pool.rows[a], j] == rare
         for a in range(pool.size):
@@ -93,8 +97,9 @@ def relate(pool: Population, relations: Relations) -> None:
 
 @step
 def minority_chances(relations: Relations, item: int) -> None:
-    """Eq. 4 for one unsettled item: each member's chance of a child with the rarer value."""
-    column, chances = relations.columns[item], relations.chances
+    """Compute Eq. 4 for one unsettled item: each member's chance of a child with the rarer value."""
+    column = relations.columns[item]
+    chances = relations.chances
     for a in range(len(chances)):
         chances[a] = -np.float64(column[a])
     for b in range(len(chances)):
@@ -122,7 +127,8 @@ def _generations(
             rare, few = _minority(relations, item)
             if few:
                 minority_chances(relations, item)
-                key, column = next_word(pool.stream), relations.columns[item]
+                key = next_word(pool.stream)
+                column = relations.columns[item]
                 for a in range(len(column)):
                     column[a] = (hashed_uniform(key, a) < relations.chances[a]) == rare
                 for a in range(len(column)):
@@ -142,7 +148,8 @@ def vrea(
 ) -> None:
     """Evolutionary algorithm that samples children from the relations between items in its population."""
     search.run_for(generations, 100, population)
-    items, tally = lay_out(problem), new_tally(search)
+    items = lay_out(problem)
+    tally = new_tally(search)
     pool = random_population(search, items, population, tally)
     relations = new_relations(population, problem.size)
     for rounds in slices(search, items, tally):

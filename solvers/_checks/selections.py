@@ -26,14 +26,14 @@ class Selections:
         return Selections(self.items[offsets[0] : offsets[-1]], offsets - offsets[0])
 
     def totals(self, values: Integers) -> Integers:
-        """For each selection, the sum of its items' values."""
+        """Return, for each selection, the sum of its items' values."""
         totals = np.zeros(len(self), np.int64)
         filled = self.offsets[1:] > self.offsets[:-1]
         totals[filled] = np.add.reduceat(values.take(self.items), self.offsets[:-1][filled])
         return totals
 
     def rise(self, group_size: int = 1) -> NDArray[np.bool_]:
-        """For each selection, whether every item is in a later group than the one before it."""
+        """Return, for each selection, whether every item is in a later group than the one before it."""
         groups = self.items // group_size
         falls = np.flatnonzero(groups[1:] <= groups[:-1]) + 1
         owners = np.searchsorted(self.offsets, falls, side="right") - 1

@@ -61,7 +61,7 @@ def paused() -> Iterator[None]:
 
 
 def imported(name: str) -> ModuleType:
-    """A module, imported while the clock stands still unless it is already there."""
+    """Return a module, imported while the clock stands still unless it is already there."""
     if name not in _whole_modules:  # sys.modules also has those that another thread is still importing
         with nullcontext() if name in sys.modules else paused():
             _whole_modules[name] = importlib.import_module(name)

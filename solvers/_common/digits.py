@@ -24,8 +24,9 @@ class Digits(NamedTuple):
         return [Decimal(f"{d}e-{p}") for d, p in zip(self.digits.tolist(), self.places.tolist(), strict=True)]
 
     def trimmed(self) -> "Digits":
-        """Without zeros at the end of the decimals."""
-        digits, places = self.digits.copy(), self.places.copy()
+        """Return the numbers without zeros at the end of the decimals."""
+        digits = self.digits.copy()
+        places = self.places.copy()
         padded = np.flatnonzero((places > 0) & (digits % 10 == 0))
         while len(padded):
             digits[padded] //= 10
@@ -34,14 +35,14 @@ class Digits(NamedTuple):
         return Digits(digits, places)
 
     def magnitude(self) -> int:
-        """The power of ten of the largest number's first digit."""
+        """Return the power of ten of the largest number's first digit."""
         filled = self.digits > 0
         if not filled.any():
             return 0
         return int((np.searchsorted(_POWERS, self.digits[filled], "right") - 1 - self.places[filled]).max())
 
     def shifted(self, decimals: int, rounding: str, limit: int) -> NDArray[np.int64] | None:
-        """The numbers times `10**decimals` and rounded, or None if their sum would pass `limit`."""
+        """Return the numbers times `10**decimals` and rounded, or None if their sum would pass `limit`."""
         result = np.zeros(len(self.digits), np.int64)
         for places in np.flatnonzero(np.bincount(self.places)).tolist():
             chosen = self.places == places
@@ -65,8 +66,9 @@ def _divided(digits: NDArray[np.int64], places: int, rounding: str) -> NDArray[n
 
 
 def from_texts(texts: Iterable[str]) -> Digits | None:
-    """Numbers as `str` writes them, or None if one is too long."""
-    digits, places = [], []
+    """Read numbers as `str` writes them. Return None if one is too long."""
+    digits = []
+    places = []
     for text in texts:
         mantissa, _, exponent = text.lower().partition("e")
         whole, _, fraction = mantissa.partition(".")
@@ -81,7 +83,7 @@ def from_texts(texts: Iterable[str]) -> Digits | None:
 
 
 def from_floats(floats: NDArray[np.floating]) -> Digits | None:
-    """Each float's shortest decimal form, or None if one is negative, huge or not finite."""
+    """Return each float's shortest decimal form, or None if one is negative, huge or not finite."""
     if not 0 <= floats.min() <= floats.max() < 10**MOST_DIGITS:
         return None
     safe_digits, most_places = FLOATS[floats.dtype]

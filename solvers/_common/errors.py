@@ -1,3 +1,5 @@
+"""The errors and warnings that the solvers raise."""
+
 import difflib
 from collections.abc import Iterable
 
@@ -36,7 +38,7 @@ class TooLargeError(MemoryError):
 
 
 def unknown(kind: str, name: object, choices: Iterable[str]) -> str:
-    """The message for a name that is not among `choices`, with the nearest one."""
+    """Return the message for a name that is not among `choices`, with the nearest one."""
     valid = sorted(choices)
     if not valid:
         return f"unknown {kind} {name!r}; there are none to choose from"

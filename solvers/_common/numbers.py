@@ -34,7 +34,7 @@ class Scaled:
 
 
 def exact(value: Any, place: str) -> Number:
-    """The number as written: a float stands for its shortest decimal form, so 0.1 is one tenth."""
+    """Return the number as written: a float stands for its shortest decimal form, so 0.1 is one tenth."""
     if isinstance(value, _WHOLE) and not isinstance(value, bool):
         number: Number = int(value)
     else:
@@ -59,7 +59,7 @@ def scale_one(number: Number, decimals: int, rounding: str) -> int:
 
 
 def unscale(value: int, decimals: int) -> Number:
-    """A scaled integer in the user's units."""
+    """Return a scaled integer in the user's units."""
     if not decimals:
         return int(value)
     whole, fraction = divmod(int(value), 10**decimals)
@@ -86,7 +86,10 @@ def scale(values: Iterable[Any] | Scaled, name: str, rounding: str) -> Scaled:
 
 
 def plainly_whole(values: Any) -> Integers | None:
-    """A list or a flat array of whole numbers that need no rounding, as a new array. This is in every small solve."""
+    """Return a list or a flat array of whole numbers that need no rounding, as a new array.
+
+    This is in every small solve.
+    """
     if type(values) is list and set(map(type, values)) == {int}:
         whole = np.empty(len(values), np.int64)
         try:
@@ -102,7 +105,7 @@ def plainly_whole(values: Any) -> Integers | None:
 
 
 def scale_digits(column: Digits, name: str, rounding: str) -> Scaled:
-    """`scale`, a whole column at a time."""
+    """Do what `scale` does, a whole column at a time."""
     if rounding in ROUNDINGS and len(column.digits):
         column = column.trimmed()
         for decimals in range(_most_decimals(int(column.places.max()), column.magnitude()), -1, -1):
@@ -119,7 +122,7 @@ def _as_array(values: list[Any]) -> NDArray[Any]:
 
 
 def _typed(array: NDArray[Any]) -> NDArray[Any]:
-    """An array of objects as one of numbers, where that changes none of them."""
+    """Return an array of objects as one of numbers, where that changes none of them."""
     values = array.tolist()
     types = set(map(type, values))
     if types == {int}:

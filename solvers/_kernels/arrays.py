@@ -14,7 +14,7 @@ Floats = NDArray[np.floating[Any]]
 
 @inline
 def copy(source: NDArray[Any], target: NDArray[Any]) -> None:
-    """`target[:] = source`, which in Numba allocates and takes seconds to compile."""
+    """Do `target[:] = source`, which in Numba allocates and takes seconds to compile."""
     for i in range(len(source)):
         target[i] = source[i]
 
@@ -27,7 +27,7 @@ def fill(target: NDArray[Any], value: Any) -> None:
 
 @inline
 def total(values: Integers, bits: Bits) -> int:
-    """The sum of the selected values."""
+    """Return the sum of the selected values."""
     result = 0
     for j in range(len(bits)):
         result += values[j] & -np.int64(bits[j])

@@ -71,7 +71,10 @@ class Assessor:
         self._last_profit = 0
 
     def _entry(self, function: Any, *selections: Any) -> Callable[..., int]:
-        """The compiled code itself. Numba takes longer to find it, by the types of a layout, than it takes to run."""
+        """Return the compiled code itself.
+
+        Numba takes longer to find it, by the types of a layout, than it takes to run.
+        """
         if not hasattr(function, "compile"):  # under NUMBA_DISABLE_JIT
             return function
         # The code does not check what it is given, so all that its types depend on is in the key.
@@ -103,7 +106,8 @@ class Assessor:
         return self._evaluation_entry(self._layout, self._order, self._bits, selection)
 
     def repair_rows(self, rows: Bools) -> tuple[Bools, Integers]:
-        repaired, profits = np.empty(rows.shape, np.bool_), np.empty(len(rows), np.int64)
+        repaired = np.empty(rows.shape, np.bool_)
+        profits = np.empty(len(rows), np.int64)
         _repair_rows(self._layout, self._order, self._bits, np.ascontiguousarray(rows), repaired, profits)
         return repaired, profits
 

@@ -77,12 +77,12 @@ def step(function: Callable[..., Any]) -> Any:
 
 
 def inline(function: Callable[..., Any]) -> Any:
-    """A `step` that becomes part of its caller, so that a loop around it can be vectorised."""
+    """Compile a `step` that becomes part of its caller, so that a loop around it can be vectorised."""
     return _as_step(function, forceinline=True)
 
 
 def either(function: Callable[..., Any]) -> Any:
-    """A `step` for compiled callers that stays plain Python for others."""
+    """Make a `step` for compiled callers that stays plain Python for others."""
     return register_jitable(_nrt=False, error_model="numpy")(function)
 
 
@@ -103,5 +103,5 @@ def kernel(function: Callable[..., Any]) -> Any:
 
 
 def as_kernel(compiled_step: Any) -> Any:
-    """For a step that Python calls too. As a kernel itself, it would be finished even where only kernels call it."""
+    """Make a kernel of a step that Python calls too. The step stays cheap to compile where only kernels call it."""
     return kernel(getattr(compiled_step, "py_func", compiled_step))

@@ -22,13 +22,14 @@ class Terms(NamedTuple):
 
 def score_terms(items: Items) -> Terms:
     ratios = items.profits / items.weights
-    previous, left = np.append(ratios[0], ratios[:-1]), np.arange(len(ratios), 0.0, -1.0)
+    previous = np.append(ratios[0], ratios[:-1])
+    left = np.arange(len(ratios), 0.0, -1.0)
     return Terms(previous, ratios / previous, left * items.profits, left * items.weights)
 
 
 @inline
 def score(terms: Terms, item: int, expected: float, room: float) -> float:
-    """`expected` is the profit still hoped for, and `room` the capacity left before the item."""
+    """Return the item's score. `expected` is the profit still hoped for, and `room` is the capacity left."""
     i = np.uint64(item)
     denominator = room - terms.weights[i]
     value = terms.factors[i] * (expected - terms.profits[i]) / denominator
@@ -39,11 +40,12 @@ def score(terms: Terms, item: int, expected: float, room: float) -> float:
 def _load(order: Integers, weights: Integers, room: int, bits: Bits) -> None:
     for item in order:
         if weights[item] <= room:
-            bits[item], room = 1, room - weights[item]
+            bits[item] = 1
+            room = room - weights[item]
 
 
 def load_by_score(items: Items, loaded: int, scores: Floats) -> Bits:
-    """The first `loaded` items, and by falling score each other one that fits. A negative score keeps an item out."""
+    """Take the first `loaded` items, then by falling score each one that fits. A negative score keeps an item out."""
     bits = (np.arange(len(scores)) < loaded).astype(np.uint8)
     rest = scores[loaded:]
     order = loaded + np.argsort(-rest, kind="stable")[: np.count_nonzero(rest >= 0)]

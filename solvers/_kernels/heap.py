@@ -31,22 +31,30 @@ def push(heap: Heap, size: int, score: float, item: int) -> None:
         parent = (place - np.uint64(1)) >> np.uint64(1)
         if not _before(score, item, heap.scores[parent], heap.items[parent]):
             break
-        heap.scores[place], heap.items[place] = heap.scores[parent], heap.items[parent]
+        heap.scores[place] = heap.scores[parent]
+        heap.items[place] = heap.items[parent]
         place = parent
-    heap.scores[place], heap.items[place] = score, item
+    heap.scores[place] = score
+    heap.items[place] = item
 
 
 @inline
 def pop(heap: Heap, size: int) -> int:
     """Take the top from a heap of `size` entries."""
-    scores, items, one = heap.scores, heap.items, np.uint64(1)
-    top, last, place = items[0], np.uint64(size - 1), np.uint64(0)
+    scores = heap.scores
+    items = heap.items
+    one = np.uint64(1)
+    top = items[0]
+    last = np.uint64(size - 1)
+    place = np.uint64(0)
     while place + place + one < last:
         child = place + place + one
         child += np.uint64(_before(scores[child + one], items[child + one], scores[child], items[child]))
         if not _before(scores[child], items[child], scores[last], items[last]):
             break
-        scores[place], items[place] = scores[child], items[child]
+        scores[place] = scores[child]
+        items[place] = items[child]
         place = child
-    scores[place], items[place] = scores[last], items[last]
+    scores[place] = scores[last]
+    items[place] = items[last]
     return top

@@ -23,18 +23,28 @@ def write_steps(profits: Integers, weights: Integers, steps: Steps) -> int:
     """Fill `steps`, which has a place for each item, and return how many there are."""
     count = 0
     for first in range(0, len(profits), 3):
-        profit, weight = 0, 0
+        profit = 0
+        weight = 0
         while True:
-            best, gain, cost = -1, 0, 1
+            best = -1
+            gain = 0
+            cost = 1
             for item in range(first, first + 3):
-                p, w = profits[item] - profit, weights[item] - weight
+                p = profits[item] - profit
+                w = weights[item] - weight
                 steeper = product_less(gain, w, p, cost)
                 if p > 0 and w > 0 and (steeper or (w > cost and not product_less(p, cost, gain, w))):
-                    best, gain, cost = item, p, w
+                    best = item
+                    gain = p
+                    cost = w
             if best < 0:
                 break
-            steps.profits[count], steps.weights[count], steps.items[count] = gain, cost, best
-            profit, weight, count = profits[best], weights[best], count + 1
+            steps.profits[count] = gain
+            steps.weights[count] = cost
+            steps.items[count] = best
+            profit = profits[best]
+            weight = weights[best]
+            count = count + 1
     return count
 
 

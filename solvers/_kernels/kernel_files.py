@@ -38,7 +38,8 @@ class KernelFiles(caching.NullCache):
             content = self._file(signature, context.codegen()).read_bytes()
         except OSError:
             return None
-        checksum, payload = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
+        checksum = content[:_CHECKSUM_BYTES]
+        payload = content[_CHECKSUM_BYTES:]
         if checksum != hashlib.sha256(payload).digest():
             return None
         return compiler.CompileResult._rebuild(context, *pickle.loads(payload))

@@ -17,13 +17,13 @@ _OPTIONS: Any = {"_nrt": False, "no_cfunc_wrapper": True, "pipeline_class": comp
 
 
 def _step_of(layout: type, name: str) -> Any:
-    """The step of that name in the `repair` module beside the layout's own."""
+    """Return the step of that name in the `repair` module beside the layout's own."""
     package = layout.__module__.rpartition(".")[0]
     return getattr(importlib.import_module(f"{package}.repair"), name)
 
 
 def lay_out(problem: Problem) -> Any:
-    """The problem as kernels read it, with its items in the order that its repair goes by."""
+    """Return the problem as kernels read it, with its items in the order that its repair goes by."""
     return problem.lay_out()
 
 
@@ -33,7 +33,7 @@ def repair(layout: Layout, bits: Bits) -> int:
 
 
 def profit_of(layout: Layout, bits: Bits) -> int:
-    """The profit of `bits`, which is in the layout's order, or -1 if it is infeasible."""
+    """Return the profit of `bits`, which is in the layout's order, or -1 if it is infeasible."""
     return _step_of(type(layout), "profit_of")(layout, bits)
 
 
@@ -55,14 +55,14 @@ _allow_in_kernels(profit_of)
 
 
 def in_problem_order(layout: Layout, bits: Bits) -> NDArray[np.bool_]:
-    """A selection as the search takes it."""
+    """Return a selection as the search takes it."""
     selection = np.empty(len(bits), np.bool_)
     selection[layout.origins] = bits
     return selection
 
 
 def in_layout_order(layout: Layout, selection: NDArray[np.bool_]) -> Bits:
-    """A selection as kernels keep it."""
+    """Return a selection as kernels keep it."""
     return np.asarray(selection)[layout.origins].astype(np.uint8)
 
 

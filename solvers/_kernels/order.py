@@ -1,3 +1,5 @@
+"""Orders of items, and the running minimums with which a repair stops early."""
+
 import numpy as np
 
 from solvers._common.numbers import Integers
@@ -6,7 +8,7 @@ BLOCK = 32  # items that a repair settles with one vectorised sum where it can
 
 
 def ratio_order(profits: Integers, weights: Integers) -> Integers:
-    """Positions by falling profit/weight, compared exactly; ties stay in input order."""
+    """Return positions by falling profit/weight, compared exactly; ties stay in input order."""
     if int(profits.max(initial=0)) * int(weights.max(initial=0)) < 2**51:
         # Unequal ratios of numbers this small are unequal as floats too.
         return np.argsort(-(profits / weights), kind="stable")
@@ -15,7 +17,7 @@ def ratio_order(profits: Integers, weights: Integers) -> Integers:
 
 
 def bundle_first_order(profits: Integers, weights: Integers) -> Integers:
-    """The array H of the DKP paper: `ratio_order`, with a group's third item ahead of its equals."""
+    """Return the array H of the DKP paper: `ratio_order`, with a group's third item ahead of its equals."""
     listed = np.arange(len(profits)).reshape(-1, 3)[:, [2, 0, 1]].ravel()
     return listed[ratio_order(profits[listed], weights[listed])]
 

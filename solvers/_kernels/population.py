@@ -50,27 +50,34 @@ def random_population(search: Search, layout: Layout, size: int, tally: Tally) -
 @step
 def rank(population: Population, length: int) -> None:
     """Sort the first `length` rows by falling profit: a merge sort, so earlier ones win ties."""
-    rows, merged, profits = population.rows, population.scratch[:length], population.profits
+    rows = population.rows
+    merged = population.scratch[:length]
+    profits = population.profits
     width = 1
     while width < length:
         for start in range(0, length, 2 * width):
-            middle, stop = min(start + width, length), min(start + 2 * width, length)
-            left, right = start, middle
+            middle = min(start + width, length)
+            stop = min(start + 2 * width, length)
+            left = start
+            right = middle
             for place in range(start, stop):
                 if right == stop or (left < middle and profits[rows[left]] >= profits[rows[right]]):
-                    merged[place], left = rows[left], left + 1
+                    merged[place] = rows[left]
+                    left = left + 1
                 else:
-                    merged[place], right = rows[right], right + 1
+                    merged[place] = rows[right]
+                    right = right + 1
         copy(merged, rows)
         width *= 2
 
 
 @inline
 def tournament(population: Population, start: int, stop: int) -> int:
-    """The place, from `start` to `stop`, of the better of two random rows."""
+    """Return the place, from `start` to `stop`, of the better of two random rows."""
     first = start + below(population.stream, stop - start)
     second = start + below(population.stream, stop - start)
-    rows, profits = population.rows, population.profits
+    rows = population.rows
+    profits = population.profits
     return first if profits[rows[first]] >= profits[rows[second]] else second
 
 

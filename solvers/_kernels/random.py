@@ -22,7 +22,7 @@ def new_stream(search: Search) -> Stream:
 
 @inline
 def next_word(stream: Stream) -> uint64:
-    """64 random bits."""
+    """Return 64 random bits."""
     stream[0] += uint64(0x9E3779B97F4A7C15)
     z = stream[0]
     z = (z ^ (z >> uint64(30))) * uint64(0xBF58476D1CE4E5B9)
@@ -32,13 +32,13 @@ def next_word(stream: Stream) -> uint64:
 
 @inline
 def uniform(stream: Stream) -> float:
-    """A draw from [0, 1)."""
+    """Return a draw from [0, 1)."""
     return np.int64(next_word(stream) >> uint64(11)) * 2.0**-53
 
 
 @inline
 def below(stream: Stream, count: int) -> int:
-    """A draw from 0 to `count - 1`."""
+    """Return a draw from 0 to `count - 1`."""
     return int(uniform(stream) * count)
 
 
@@ -46,8 +46,10 @@ def below(stream: Stream, count: int) -> int:
 def _hashed(context: Any, key: Any, position: Any) -> Any:
     # Written as LLVM instructions because Numba widens integer arithmetic to 64 bits, which AVX2 cannot multiply.
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        word, (key, position) = ir.IntType(32), arguments
-        low, high = builder.trunc(key, word), builder.trunc(builder.lshr(key, key.type(32)), word)
+        word = ir.IntType(32)
+        (key, position) = arguments
+        low = builder.trunc(key, word)
+        high = builder.trunc(builder.lshr(key, key.type(32)), word)
 
         def fold(z: Any, shift: int) -> Any:
             return builder.xor(z, builder.lshr(z, word(shift)))
@@ -65,7 +67,7 @@ hashed: Any = _hashed
 
 @inline
 def hashed_uniform(key: uint64, position: int) -> float32:
-    """`hashed` as a draw from [0, 1), in steps of 2^-24."""
+    """Return `hashed` as a draw from [0, 1), in steps of 2^-24."""
     return float32(int32(hashed(key, position) >> uint32(8))) * float32(2.0**-24)
 
 

@@ -17,7 +17,7 @@ _MARK_OF_RECURSION = ".numba.unresolved$"
 
 @cache
 def _default_flags() -> tuple[dict[str, Any], int]:
-    """With the hash, which in Numba is the same for all values."""
+    """Return the default flags and their hash, which in Numba is the same for all values."""
     flags = compiler.Flags()
     return flags.values(), hash(flags)
 
@@ -36,7 +36,7 @@ class _StepLibrary(codegen.JITCodeLibrary):
     """A kernel takes a copy of each step's LLVM code and optimises the whole, so a step need not be finished alone."""
 
     def _is_called_by_address(self) -> bool:
-        """As steps that call each other are."""
+        """Return whether the step needs an address, as steps that call each other do."""
         return any(variable.name.startswith(_MARK_OF_RECURSION) for variable in self._final_module.global_variables)
 
     def _optimize_final_module(self) -> None:
@@ -79,7 +79,7 @@ def _has_hooks() -> bool:
 
 
 def compiler_class() -> type:
-    """For the option `pipeline_class`."""
+    """Return the class for Numba's option `pipeline_class`."""
     return _Compiler if _has_hooks() else compiler.Compiler
 
 

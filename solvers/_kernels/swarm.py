@@ -60,7 +60,7 @@ def _clamp(value: float32, limit: float32) -> float32:
 
 @inline
 def _root_of_exp(velocity: float32) -> float32:
-    """e^(-v/32) by Taylor's series, which vectorises. Its 32nd power gives the sigmoid to within 2e-6."""
+    """Return e^(-v/32) by Taylor's series, which vectorises. Its 32nd power gives the sigmoid to within 2e-6."""
     x = _clamp(velocity, float32(_SATURATED)) * float32(-1 / 32)
     square = x * x
     return (float32(1) + x) + square * (
@@ -84,21 +84,28 @@ def draw_bits(velocity: Floats, key: np.uint64, roots: Floats, position: Bits) -
 @step
 def _scatter(swarm: Swarm, particle: int) -> None:
     random_bits(swarm.stream, swarm.positions[particle])
-    key, velocity = next_word(swarm.stream), swarm.velocities[particle]
+    key = next_word(swarm.stream)
+    velocity = swarm.velocities[particle]
     for j in range(len(velocity)):
         velocity[j] = (float32(2) * hashed_uniform(key, j) - float32(1)) * swarm.vmax
 
 
 @step
 def _fly(swarm: Swarm, particle: int) -> None:
-    position, velocity = swarm.positions[particle], swarm.velocities[particle]
-    best, leader = swarm.bests[particle], swarm.leader
-    pull_key, bit_key = next_word(swarm.stream), next_word(swarm.stream)
-    inertia, vmax = swarm.inertia, swarm.vmax
-    c1, c2 = swarm.c1 * float32(2.0**-16), swarm.c2 * float32(2.0**-16)
+    position = swarm.positions[particle]
+    velocity = swarm.velocities[particle]
+    best = swarm.bests[particle]
+    leader = swarm.leader
+    pull_key = next_word(swarm.stream)
+    bit_key = next_word(swarm.stream)
+    inertia = swarm.inertia
+    vmax = swarm.vmax
+    c1 = swarm.c1 * float32(2.0**-16)
+    c2 = swarm.c2 * float32(2.0**-16)
     for j in range(len(position)):
         draws = hashed(pull_key, j)
-        r1, r2 = float32(int32(draws & uint32(0xFFFF))), float32(int32(draws >> uint32(16)))
+        r1 = float32(int32(draws & uint32(0xFFFF)))
+        r2 = float32(int32(draws >> uint32(16)))
         here = float32(position[j])
         pull = c1 * r1 * (float32(best[j]) - here) + c2 * r2 * (float32(leader[j]) - here)
         velocity[j] = _clamp(inertia * velocity[j] + pull, vmax)
@@ -107,9 +114,12 @@ def _fly(swarm: Swarm, particle: int) -> None:
 
 @step
 def _fly_with_cycle_draws(swarm: Swarm, particle: int) -> None:
-    position, velocity = swarm.positions[particle], swarm.velocities[particle]
-    best, leader = swarm.bests[particle], swarm.leader
-    own, social = swarm.c1 * swarm.cycle_draws[0], swarm.c2 * swarm.cycle_draws[1]
+    position = swarm.positions[particle]
+    velocity = swarm.velocities[particle]
+    best = swarm.bests[particle]
+    leader = swarm.leader
+    own = swarm.c1 * swarm.cycle_draws[0]
+    social = swarm.c2 * swarm.cycle_draws[1]
     for j in range(len(position)):
         here = float32(position[j])
         pull = own * (float32(best[j]) - here) + social * (float32(leader[j]) - here)

@@ -20,7 +20,8 @@ def cross_at_points(stream: Stream, first: Bits, second: Bits, points: int) -> N
         remaining = points - made
         places = length - cut - remaining
         share = uniform(stream) if remaining == 1 else 1 - (1 - uniform(stream)) ** (1 / remaining)
-        previous, cut = cut, cut + 1 + min(int(share * places), places - 1)
+        previous = cut
+        cut = cut + 1 + min(int(share * places), places - 1)
         if made % 2:
             _swap(first[previous:cut], second[previous:cut])
     if points % 2:
@@ -65,6 +66,6 @@ def flip_one(stream: Stream, source: Bits, target: Bits) -> None:
 
 @inline
 def another(stream: Stream, count: int, taken: int) -> int:
-    """A draw from 0 to `count - 1` that is not `taken`."""
+    """Return a draw from 0 to `count - 1` that is not `taken`."""
     drawn = below(stream, count - 1)
     return drawn + (drawn >= taken)

@@ -30,7 +30,7 @@ _DEGENERATE = {
 
 
 def dispersion(values: NDArray[Any]) -> float | None:
-    """Formula 6 of the DEE paper: the population standard deviation over the mean."""
+    """Return Formula 6 of the DEE paper: the population standard deviation over the mean."""
     return float(values.std() / values.mean()) if values.any() else None
 
 
@@ -47,8 +47,10 @@ class OneCapacity(LinearProblem):
         if len(profit.values) % self.group_size:
             raise InputError(f"{len(profit.values)} items do not make groups of {self.group_size}")
 
-        self.profits, self.profit_decimals = profit.values, profit.decimals
-        self.weights, self.weight_decimals = weight.values, weight.decimals
+        self.profits = profit.values
+        self.profit_decimals = profit.decimals
+        self.weights = weight.values
+        self.weight_decimals = weight.decimals
         self.stated_capacity = exact(capacity, "the capacity")
         self.capacity = min(scale_one(self.stated_capacity, weight.decimals, ROUND_FLOOR), SUM_LIMIT)
         if profit.rounded or weight.rounded:
@@ -72,7 +74,8 @@ class OneCapacity(LinearProblem):
 
     def reduce(self) -> Reduction:
         width = self.group_size
-        profits, weights = self.profits.reshape(-1, width), self.weights.reshape(-1, width)
+        profits = self.profits.reshape(-1, width)
+        weights = self.weights.reshape(-1, width)
         firsts = np.arange(0, self.size, width)
 
         free = np.where(weights == 0, profits, 0)
@@ -116,7 +119,8 @@ class OneCapacity(LinearProblem):
         return int(self.weights[answer.selected].sum())
 
     def rows(self) -> Iterator[Row]:
-        items, ones = np.arange(self.size), np.ones(self.group_size, np.int64)
+        items = np.arange(self.size)
+        ones = np.ones(self.group_size, np.int64)
         yield Row(items, self.weights, self.capacity)
         if self.group_size > 1:
             for group in items.reshape(-1, self.group_size):

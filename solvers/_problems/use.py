@@ -1,3 +1,5 @@
+"""How much of a limit a selection uses."""
+
 from decimal import Context, Decimal
 from typing import Literal, NamedTuple
 

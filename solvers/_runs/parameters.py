@@ -67,7 +67,7 @@ def accepts(function: Callable[..., Any], name: str, value: Any) -> bool:
 
 
 def resolve(function: Callable[..., Any], given: Mapping[str, Any], problem: Problem | None = None) -> dict[str, Any]:
-    """Every parameter's value. Given a problem, a number may be written as a size: "groups", "2*items"."""
+    """Return every parameter's value. Given a problem, a number may be written as a size: "groups", "2*items"."""
     values = defaults(function)
     sizes = {"items": problem.size, "groups": problem.groups} if problem else {}
     for name, value in given.items():

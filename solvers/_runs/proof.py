@@ -64,7 +64,7 @@ class Stretch:
 
 
 def opening(proof: Proof, search: Search) -> Stretch:
-    """The solver's own work, before the first unit."""
+    """Return the solver's own work, before the first unit."""
     finds = [(PREPARATION, search.seconds, search.best_profit)]
     return Stretch(0, 0, search.seconds, int(proof.bound(0)), proof.key, finds, np.flatnonzero(search.best).tolist())
 
@@ -90,7 +90,8 @@ def do_stretch(
         nonlocal floor, selected
         for found in proof.explore(unit, floor):
             if found is not None and found[0] > floor:
-                floor, selected = int(found[0]), np.flatnonzero(found[1]).tolist()
+                floor = int(found[0])
+                selected = np.flatnonzero(found[1]).tolist()
                 finds.append((unit, clock.now() - began, floor))
             if clock.now() - began >= seconds or (goes_on and not goes_on(floor, unit)):
                 return False
@@ -128,7 +129,7 @@ def conclude(proof: Proof, whole: Stretch, search: Search) -> None:
 
 
 def prove_whole(proof: Proof, search: Search, report: Callable[[int, int], None] | None = None) -> None:
-    """All the units in this process. `report` hears the best profit and the bound on the way."""
+    """Do all the units in this process. `report` is given the best profit and the bound on the way."""
     bound_of = lru_cache(maxsize=1)(proof.bound)
 
     def goes_on(best: int, unit: int) -> bool:

@@ -1,4 +1,4 @@
-"""The short way from 0-1 problems to their solutions by `exact`, for callers who feel each microsecond.
+"""The fast path from small 0-1 problems to their solutions by `exact`, which skips the set-up of a run.
 
 It gives the selections that a run gives. A problem that the opening does not prove goes on as a run from there.
 """
@@ -31,46 +31,50 @@ _LEAST_SIZE = 1024
 _SHORT_LIST = 200
 
 
-class _Desk:
+class _ScratchBuffers:
     """Working space that is kept between calls."""
 
     def __init__(self, size: int) -> None:
         self.size = size
         self.space = new_opening(np.empty(size, np.int64), np.empty(size, np.int64))
-        self.book = np.zeros((1, COLUMNS), np.int64)
+        self.results = np.zeros((1, COLUMNS), np.int64)
         self.selected = np.empty(size, np.int64)
         self._numbers = np.arange(size).astype(object)
 
     def listed(self, positions: Integers) -> list[int]:
-        """For a long list, making the ints anew would take longer than the search."""
+        """Return the positions as a list. Making the ints of a long one anew would take longer than the search."""
         return positions.tolist() if len(positions) < _SHORT_LIST else self._numbers.take(positions).tolist()
 
     def finished(self, problem: Problem, size: int, seconds: float, finish: Finish) -> Solution:
         return finish(problem, partial(after_opening, opening=batch.cut_to(self.space, size)), seconds)
 
 
-_spare_desks: list[_Desk] = []  # taking one is atomic, so threads never share a desk
+_spare_buffers: list[_ScratchBuffers] = []  # taking one is atomic, so threads never share one
 
 
-def _take_desk(size: int) -> _Desk:
+def _take_buffers(size: int) -> _ScratchBuffers:
     try:
-        desk = _spare_desks.pop()
+        buffers = _spare_buffers.pop()
     except IndexError:
-        return _Desk(max(size, _LEAST_SIZE))
-    return desk if desk.size >= size else _Desk(2 * size)
+        return _ScratchBuffers(max(size, _LEAST_SIZE))
+    return buffers if buffers.size >= size else _ScratchBuffers(2 * size)
 
 
 @cache
 def _kernels() -> tuple[Callable[..., int], Callable[..., int]]:
-    """The compiled code itself, which does not check its arguments. Numba takes longer to find it than it runs."""
+    """Return the compiled code itself, which does not check its arguments.
+
+    Numba takes longer to find it than it runs.
+    """
     settle: Any = batch.settle
     recheck: Any = batch_check.recheck
     if not hasattr(settle, "compile"):  # under NUMBA_DISABLE_JIT
         return settle, recheck
     with clock.paused():
-        desk, items = _Desk(1), numba.types.Array(numba.int64, 1, "C", readonly=True)
-        shared = items, items, numba.typeof(desk.book), numba.typeof(desk.selected), numba.int64
-        return settle.compile((numba.typeof(desk.space), *shared)), recheck.compile(shared)
+        buffers = _ScratchBuffers(1)
+        items = numba.types.Array(numba.int64, 1, "C", readonly=True)
+        shared = items, items, numba.typeof(buffers.results), numba.typeof(buffers.selected), numba.int64
+        return settle.compile((numba.typeof(buffers.space), *shared)), recheck.compile(shared)
 
 
 def _unsound(problem: Knapsack, row: Integers, selected: Integers) -> InvalidSelectionError:
@@ -79,23 +83,26 @@ def _unsound(problem: Knapsack, row: Integers, selected: Integers) -> InvalidSel
 
 
 def solve_one(problem: Knapsack, finish: Finish) -> Solution:
-    profits, weights = np.ascontiguousarray(problem.profits, np.int64), np.ascontiguousarray(problem.weights, np.int64)
+    profits = np.ascontiguousarray(problem.profits, np.int64)
+    weights = np.ascontiguousarray(problem.weights, np.int64)
     settle, recheck = _kernels()
-    desk = _take_desk(len(profits))
-    book, selected = desk.book, desk.selected
-    book[0, STOP], book[0, CAPACITY] = len(profits), problem.capacity
+    buffers = _take_buffers(len(profits))
+    results = buffers.results
+    selected = buffers.selected
+    results[0, STOP] = len(profits)
+    results[0, CAPACITY] = problem.capacity
     began = perf_counter()
-    is_settled = settle(desk.space, profits, weights, book, selected, FIRST_WORK)
+    is_settled = settle(buffers.space, profits, weights, results, selected, FIRST_WORK)
     seconds = perf_counter() - began
     if not is_settled:
-        solution = desk.finished(problem, book[0, CHOSEN], seconds, finish)
-    elif recheck(profits, weights, book, selected, 1):
-        _, _, _, chosen, profit, is_trivial, weight = book.tolist()[0]
+        solution = buffers.finished(problem, results[0, CHOSEN], seconds, finish)
+    elif recheck(profits, weights, results, selected, 1):
+        _, _, _, chosen, profit, is_trivial, weight = results.tolist()[0]
         reason = "trivial" if is_trivial else "optimal"
-        solution = proved(problem, desk.listed(selected[:chosen]), profit, weight, seconds, reason)
+        solution = proved(problem, buffers.listed(selected[:chosen]), profit, weight, seconds, reason)
     else:
-        raise _unsound(problem, book[0], selected)
-    _spare_desks.append(desk)
+        raise _unsound(problem, results[0], selected)
+    _spare_buffers.append(buffers)
     return solution
 
 
@@ -104,24 +111,27 @@ def solve_all(problems: Sequence[Knapsack], finish: Finish) -> list[Solution]:
     profits = np.concatenate([problem.profits for problem in problems], dtype=np.int64)
     weights = np.concatenate([problem.weights for problem in problems], dtype=np.int64)
     sizes = np.array([len(problem.profits) for problem in problems])
-    book, selected = np.zeros((len(problems), COLUMNS), np.int64), np.empty(len(profits), np.int64)
-    book[:, STOP] = sizes.cumsum()
-    book[:, START] = book[:, STOP] - sizes
-    book[:, CAPACITY] = [problem.capacity for problem in problems]
+    results = np.zeros((len(problems), COLUMNS), np.int64)
+    selected = np.empty(len(profits), np.int64)
+    results[:, STOP] = sizes.cumsum()
+    results[:, START] = results[:, STOP] - sizes
+    results[:, CAPACITY] = [problem.capacity for problem in problems]
 
     settle, recheck = _kernels()
-    desk = _take_desk(int(sizes.max()))
+    buffers = _take_buffers(int(sizes.max()))
     solutions: list[Solution] = []
     while (first := len(solutions)) < len(problems):
-        rows, began = book[first:], perf_counter()
-        settled = settle(desk.space, profits, weights, rows, selected, FIRST_WORK)
+        rows = results[first:]
+        began = perf_counter()
+        settled = settle(buffers.space, profits, weights, rows, selected, FIRST_WORK)
         seconds = (perf_counter() - began) / min(settled + 1, len(rows))
         if (sound := recheck(profits, weights, rows, selected, settled)) < settled:
             raise _unsound(problems[first + sound], rows[sound], selected)
         for k, (start, _, _, chosen, profit, is_trivial, weight) in enumerate(rows[:settled].tolist(), first):
-            items, reason = desk.listed(selected[start : start + chosen]), "trivial" if is_trivial else "optimal"
+            items = buffers.listed(selected[start : start + chosen])
+            reason = "trivial" if is_trivial else "optimal"
             solutions.append(proved(problems[k], items, profit, weight, seconds, reason))
         if settled < len(rows):
-            solutions.append(desk.finished(problems[first + settled], rows[settled, CHOSEN], seconds, finish))
-    _spare_desks.append(desk)
+            solutions.append(buffers.finished(problems[first + settled], rows[settled, CHOSEN], seconds, finish))
+    _spare_buffers.append(buffers)
     return solutions

@@ -72,7 +72,7 @@ Function = Callable[..., Any]
 
 
 def built_in(name: str, *problems: type[Problem], **traits: Any) -> Callable[[Function], Function]:
-    """`solver`, with the traits of `Solver` that are not public."""
+    """Register a solver as `solver` does, with the traits of `Solver` that are not public."""
     if traits.get("exact"):
         traits.setdefault("guarantee", "optimal")
 
@@ -108,7 +108,7 @@ def solver(
 
 
 def find(which: str | Function) -> Solver:
-    """The solver of that name, or the one that a decorated function is."""
+    """Return the solver of that name, or the one that a decorated function is."""
     if not isinstance(which, str):
         if not hasattr(which, "solver"):
             raise InputError(f"{which!r} is not a solver; decorate it with @solver")

@@ -1,3 +1,5 @@
+"""What `solve` returns."""
+
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -50,8 +52,12 @@ def from_outcome(solver: str, problem: Problem, outcome: Outcome) -> Solution:
 
 
 def proved(problem: Knapsack, selected: list[int], profit: int, weight: int, seconds: float, reason: str) -> Solution:
-    """What `from_outcome` makes of a proof by `exact`. A frozen class's own constructor would take as long as that."""
-    worth, used = unscale(profit, problem.profit_decimals), unscale(weight, problem.weight_decimals)
+    """Return what `from_outcome` makes of a proof by `exact`.
+
+    A frozen class's own constructor would take as long as that.
+    """
+    worth = unscale(profit, problem.profit_decimals)
+    used = unscale(weight, problem.weight_decimals)
     solution = object.__new__(Solution)
     vars(solution).update(
         solver="exact",

@@ -1,3 +1,5 @@
+"""Solving problems in this process."""
+
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any, Protocol
@@ -44,7 +46,7 @@ def _refusal(solver: str, problem: Problem) -> str:
     return f"solver {solver!r} does not solve {type(problem).__name__} problems"
 
 
-class Request:
+class SolveRequest:
     """How to solve: the arguments of `solve`, checked."""
 
     def __init__(
@@ -53,7 +55,9 @@ class Request:
         solver.check_installed()
         if seed < 0:
             raise InputError(f"the seed is {seed}; it must not be negative")
-        self.solver, self.params, self._seed = solver, params or {}, seed
+        self.solver = solver
+        self.params = params or {}
+        self._seed = seed
         is_limited = evaluations is not None or time is not None or memory is not None
         self._allowance = Allowance.parse(evaluations, time, memory) if is_limited else _NO_LIMITS
 
@@ -95,7 +99,7 @@ def solve(
     Raise InfeasibleError if no selection meets its rules, and TimeoutError if that stayed undecided.
     """
     problem = _problem_of(problem)
-    request = Request(find(solver), params, seed, evaluations, time_limit, memory)
+    request = SolveRequest(find(solver), params, seed, evaluations, time_limit, memory)
     if suits_batch_kernel(request.solver, request.params, problem):
         return clock.imported(_QUICK).solve_one(problem, request.finish)
     return request.run(problem)
@@ -111,11 +115,11 @@ def solve_many(
     time_limit: float | str | None = None,
     memory: int | str | None = None,
 ) -> list[Solution]:
-    """What `solve` gives for each problem, in order; the limits are for each. `exact` takes 0-1 problems in batches.
+    """Return what `solve` gives for each problem, with the limits for each. `exact` takes 0-1 problems in batches.
 
     An error has a note that says which problem it came from.
     """
-    request = Request(find(solver), params, seed, evaluations, time_limit, memory)
+    request = SolveRequest(find(solver), params, seed, evaluations, time_limit, memory)
     solutions: dict[int, Solution] = {}
     quick: dict[int, Problem] = {}
     for place, given in enumerate(problems):
@@ -135,13 +139,15 @@ def solve_many(
 
 
 def _batches(problems: Mapping[int, Problem]) -> Iterator[list[int]]:
-    """Small enough to stay in the processor's cache, and for Ctrl-C to be heard between them."""
-    places, items = [], 0
+    """Yield batches that are small enough for the processor's cache, and for Ctrl-C to act between them."""
+    places = []
+    items = 0
     for place, problem in problems.items():
         places.append(place)
         items += problem.size + 1
         if items >= MOST_BATCH_ITEMS:
             yield places
-            places, items = [], 0
+            places = []
+            items = 0
     if places:
         yield places

@@ -55,7 +55,7 @@ class Shard:
 
 
 def affordable(split: Split, search: Search) -> int:
-    """How many units the evaluation budget allows."""
+    """Return how many units the evaluation budget allows."""
     return int(min(split.units, search.evaluations_left // split.evaluations))
 
 
@@ -106,7 +106,7 @@ def finish(split: Split, whole: Shard, search: Search) -> None:
 
 
 def do_whole(split: Split | Proof, search: Search, report: Callable[[int, int], None] | None = None) -> None:
-    """All the units in this process."""
+    """Do all the units in this process."""
     if isinstance(split, Proof):
         prove_whole(split, search, report)
     else:

@@ -6,7 +6,7 @@ import numpy as np
 from solvers import Knapsack
 from solvers._exact.core import attempt
 from solvers._runs.registry import find
-from solvers._runs.solve import Request
+from solvers._runs.solve import SolveRequest
 
 HUGE = (3, 20, 1000, 10**10, 2**56)
 
@@ -21,7 +21,7 @@ def patched(*changes):
 
 def as_a_run(problem, solver=None, time_limit=None, memory=None):
     """As a suite solves it, without the short way of `solve`."""
-    return Request(solver or find("exact"), None, 0, None, time_limit, memory).run(problem)
+    return SolveRequest(solver or find("exact"), None, 0, None, time_limit, memory).run(problem)
 
 
 def eagerly(problem, **limits):

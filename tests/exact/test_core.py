@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import pipeline
 from pipeline._instances.generators import PISINGER_CLASSES, dkp, pisinger
 from solvers import DiscountedKnapsack, Knapsack, solve
-from solvers._kernels import table
+from solvers._kernels import dp_table
 from tests.exact.helpers import HUGE, eagerly
 from tests.solvers.strategies import problems
 from tests.support import SHARED, needs_shared, published
@@ -23,7 +23,7 @@ def test_exact_equals_brute_force(problem):
 
 @given(problems(Knapsack) | problems(DiscountedKnapsack, groups=6), st.booleans())
 def test_dynamic_programs_equal_brute_force_while_halving(problem, trim):
-    with patch.object(table, "_WHOLE_TABLE_CELLS", 8):
+    with patch.object(dp_table, "_WHOLE_TABLE_CELLS", 8):
         for name in ["dp"] if problem.group_size == 1 else ["oe-dkp", "ne-dkp"]:
             assert solve(problem, name, params={"trim": trim}).profit == problem.brute_force()
 

@@ -6,8 +6,8 @@ import pytest
 
 import pipeline
 from pipeline._suite.instances import load_instances
+from pipeline._suite.notes import Remark
 from pipeline._suite.places import Place
-from pipeline._suite.readings import Remark
 from solvers import InputError, Knapsack
 from tests.reading.helpers import numbers, one
 

@@ -19,7 +19,9 @@ class DiscountedKnapsack(OneCapacity):
     group_size = 3
 
     def violation(self, bits: NDArray[np.bool_]) -> str | None:
-        first, second, third = bits[::3], bits[1::3], bits[2::3]
+        first = bits[::3]
+        second = bits[1::3]
+        third = bits[2::3]
         if ((first & second) | ((first | second) & third)).any():
             return "the selection takes two items of one group"
         return super().violation(bits)

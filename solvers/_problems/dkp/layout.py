@@ -43,7 +43,9 @@ def sorted_groups(problem: LinearProblem, conflict: Conflict = "ratio") -> Group
     ranks = np.empty(problem.size, np.int32)
     ranks[bundle_first_order(problem.profits, problem.weights)] = np.arange(problem.size)
     origins = (3 * np.argsort(ranks.reshape(-1, 3).min(axis=1))[:, None] + np.arange(3)).ravel()
-    profits, weights, ranks = problem.profits[origins], problem.weights[origins], ranks[origins]
+    profits = problem.profits[origins]
+    weights = problem.weights[origins]
+    ranks = ranks[origins]
     best = ranks.reshape(-1, 3).argmin(axis=1)
     ranked = np.argsort(ranks)
     keep = np.full(problem.groups, 2) if conflict == "bundle" else best

@@ -13,14 +13,15 @@ from solvers._problems.dkp.layout import NONE, Groups
 
 @inline
 def _chosen(choice: int, first: int, second: int, third: int) -> np.int64:
-    """The chosen item's number, or 0. Masks, since branches here would keep the loops from vectorising well."""
+    """Return the chosen item's number, or 0. It uses masks, since branches would keep the loops from vectorising."""
     return first & -np.int64(choice == 0) | second & -np.int64(choice == 1) | third & -np.int64(choice == 2)
 
 
 @step
 def _resolve_conflicts(groups: Groups, bits: Bits) -> int:
     """Settle each group's choice, and return the capacity left."""
-    choices, keep = groups.choices, groups.keep
+    choices = groups.choices
+    keep = groups.keep
     for g in range(len(choices)):
         first = bits[3 * g]
         second = bits[3 * g + 1]
@@ -33,7 +34,9 @@ def _resolve_conflicts(groups: Groups, bits: Bits) -> int:
             choices[g] = groups.runner_up[g]
     room = groups.capacity
     held = groups.held_weights
-    w0, w1, w2 = groups.weight_planes[0], groups.weight_planes[1], groups.weight_planes[2]
+    w0 = groups.weight_planes[0]
+    w1 = groups.weight_planes[1]
+    w2 = groups.weight_planes[2]
     for g in range(len(choices)):
         weight = _chosen(choices[g], w0[g], w1[g], w2[g])
         held[g] = weight
@@ -47,7 +50,9 @@ def _drop(groups: Groups, room: int) -> int:
     choices = groups.choices
     held = groups.held_weights
     ranks = groups.held_ranks
-    r0, r1, r2 = groups.rank_planes[0], groups.rank_planes[1], groups.rank_planes[2]
+    r0 = groups.rank_planes[0]
+    r1 = groups.rank_planes[1]
+    r2 = groups.rank_planes[2]
     for g in range(len(choices)):
         ranks[g] = _chosen(choices[g], r0[g], r1[g], r2[g])
 
@@ -63,7 +68,8 @@ def _drop(groups: Groups, room: int) -> int:
         if room + weight >= 0:
             start = middle
         else:
-            stop, freed = middle, weight
+            stop = middle
+            freed = weight
     room += freed
     while room < 0:
         stop -= 1
@@ -84,7 +90,8 @@ def _add(groups: Groups, room: int) -> None:
     settled = 0
     for stride in (4 * BLOCK, BLOCK // 2, 1):
         while settled < len(choices):
-            block, weights = choices[settled : settled + stride], groups.best_weights[settled : settled + stride]
+            block = choices[settled : settled + stride]
+            weights = groups.best_weights[settled : settled + stride]
             missing = 0
             for g in range(len(block)):
                 missing += weights[g] & -np.int64(block[g] == NONE)
@@ -101,7 +108,8 @@ def _add(groups: Groups, room: int) -> None:
     while place < len(groups.ranked) and room >= groups.lightest[place]:
         end = min(len(groups.ranked), (place | (BLOCK - 1)) + 1)
         if room >= groups.block_lightest[place // BLOCK]:
-            items, weights = groups.ranked[place:end], groups.ranked_weights[place:end]
+            items = groups.ranked[place:end]
+            weights = groups.ranked_weights[place:end]
             for j in range(len(items)):
                 group = np.uint64(items[j]) // np.uint64(3)
                 if (weights[j] <= room) & (choices[group] == NONE):
@@ -118,12 +126,16 @@ def repair(groups: Groups, bits: Bits) -> int:
 
     choices = groups.choices
     profit = 0
-    p0, p1, p2 = groups.profit_planes[0], groups.profit_planes[1], groups.profit_planes[2]
+    p0 = groups.profit_planes[0]
+    p1 = groups.profit_planes[1]
+    p2 = groups.profit_planes[2]
     for g in range(len(choices)):
         profit += _chosen(choices[g], p0[g], p1[g], p2[g])
     for g in range(len(choices)):
         choice = choices[g]
-        bits[3 * g], bits[3 * g + 1], bits[3 * g + 2] = choice == 0, choice == 1, choice == 2
+        bits[3 * g] = choice == 0
+        bits[3 * g + 1] = choice == 1
+        bits[3 * g + 2] = choice == 2
     return profit
 
 

@@ -19,9 +19,11 @@ class Knapsack(OneCapacity):
     def __init__(self, profits: Iterable[Any] | Scaled, weights: Iterable[Any] | Scaled, capacity: Any) -> None:
         # Whole numbers need no scaling, and finding that out the long way would be a third of a small solve.
         if type(capacity) is int and 0 <= capacity <= SUM_LIMIT:
-            whole_profits, whole_weights = plainly_whole(profits), plainly_whole(weights)
+            whole_profits = plainly_whole(profits)
+            whole_weights = plainly_whole(weights)
             if whole_profits is not None and whole_weights is not None and len(whole_profits) == len(whole_weights):
-                self.profits, self.weights = whole_profits, whole_weights
+                self.profits = whole_profits
+                self.weights = whole_weights
                 self.capacity = self.stated_capacity = capacity
                 return
         super().__init__(profits, weights, capacity)

@@ -53,7 +53,8 @@ def add(items: Items, bits: Bits, room: int) -> int:
             break
         if room < items.block_lightest[start // BLOCK]:
             continue
-        block, weights = bits[start : start + BLOCK], items.weights[start : start + BLOCK]
+        block = bits[start : start + BLOCK]
+        weights = items.weights[start : start + BLOCK]
         missing = 0
         for j in range(len(block)):
             missing += 0 if block[j] else weights[j]
@@ -82,13 +83,13 @@ def profit_of(items: Items, bits: Bits) -> int:
 
 @step
 def add_then_drop(items: Items, bits: Bits) -> int:
-    """The repair of the BPSOG paper, which does not refill after dropping. Return the profit."""
+    """Apply the repair of the BPSOG paper, which does not refill after dropping. Return the profit."""
     drop(items, bits, add(items, bits, items.capacity - total(items.weights, bits)))
     return total(items.profits, bits)
 
 
 @step
 def add_then_drop_at_random(items: Items, bits: Bits, held: Integers, stream: Stream) -> int:
-    """CROG's repair, to which the BPSOG paper's prose also points. Return the profit."""
+    """Apply CROG's repair, to which the BPSOG paper's prose also points. Return the profit."""
     drop_at_random(items, bits, add(items, bits, items.capacity - total(items.weights, bits)), held, stream)
     return total(items.profits, bits)

@@ -15,11 +15,33 @@ from solvers._common.numbers import SUM_LIMIT, Integers, Number, Scaled, exact, 
 from solvers._problems.answer import Answer
 from solvers._problems.linear import ONLY_ONCE, LinearProblem, Row
 from solvers._problems.lines import as_lines
-from solvers._problems.mkp.examples import example_numbers
 from solvers._problems.mkp.rows import named_rows
 from solvers._problems.pairing import paired
 from solvers._problems.problem import Layout
 from solvers._problems.reduction import Reduction
+
+_DEGENERATE = {
+    "no items": ([], [[], []], [5, 5]),
+    "nothing fits": ([3, 4, 7], [[6, 1, 9], [1, 7, 9]], [5, 5]),
+    "a capacity of zero": ([3, 4, 7, 2], [[0, 0, 1, 0], [2, 3, 1, 2]], [0, 4]),
+    "everything fits": ([3, 4, 7], [[2, 3, 4], [1, 1, 1]], [9, 3]),
+    "zero weights": ([3, 4, 7, 1, 2], [[0, 3, 4, 0, 2], [0, 0, 2, 3, 2]], [5, 4]),
+    "zero profits": ([0, 4, 4, 0, 3], [[1, 3, 4, 0, 2], [2, 2, 1, 0, 2]], [6, 4]),
+    "a slack constraint": ([3, 4, 7, 5], [[2, 3, 4, 3], [1, 1, 1, 1]], [7, 100]),
+    "equal constraints": ([3, 4, 7, 5], [[2, 3, 4, 3]] * 3, [7] * 3),
+    "equal items": ([5] * 6, [[3] * 6, [2] * 6], [10, 5]),
+}
+
+
+def example_numbers() -> Iterator[tuple[str, tuple[Any, Any, Any]]]:
+    yield from _DEGENERATE.items()
+    rng = np.random.default_rng(0)
+    for size, constraints in ((4, 1), (7, 2), (10, 5), (14, 3)):
+        for largest in (4, 300):
+            profits = rng.integers(1, largest, size)
+            weights = rng.integers(1, largest, (constraints, size))
+            name = f"{size} items below {largest}, {constraints} constraint(s)"
+            yield name, (profits, weights, weights.sum(axis=1) // 2 + 1)
 
 
 class MultidimensionalKnapsack(LinearProblem):
@@ -48,7 +70,8 @@ class MultidimensionalKnapsack(LinearProblem):
             profits = list(profits)
         rows = named_rows(weights, capacities)
         scaled_rows: list[Scaled] = []
-        stated, roundings = [], []
+        stated = []
+        roundings = []
         for name, row, capacity in rows:
             try:
                 values, row_values = paired(profits, row)
@@ -70,7 +93,8 @@ class MultidimensionalKnapsack(LinearProblem):
         if profit.rounded:
             roundings.insert(0, f"{profit.rounded} profit(s) rounded to {profit.decimals} decimals")
 
-        self.profits, self.profit_decimals = profit.values, profit.decimals
+        self.profits = profit.values
+        self.profit_decimals = profit.decimals
         self.weights = np.array([row.values for row in scaled_rows], np.int64)
         self.row_decimals = tuple(row.decimals for row in scaled_rows)
         self.row_names = tuple(name for name, _, _ in rows)
@@ -178,7 +202,8 @@ class MultidimensionalKnapsack(LinearProblem):
             yield name, cls(*numbers)
 
     def brute_force(self) -> int:
-        profits, weights = np.zeros(1, np.int64), np.zeros((1, self.constraints), np.int64)
+        profits = np.zeros(1, np.int64)
+        weights = np.zeros((1, self.constraints), np.int64)
         for profit, weight in zip(self.profits, self.weights.T, strict=True):
             fits = (weights + weight <= self.capacities).all(axis=1)
             profits = np.append(profits, profits[fits] + profit)

@@ -8,7 +8,7 @@ from solvers._problems.mkp import MultidimensionalKnapsack
 
 
 def duals(problem: MultidimensionalKnapsack) -> NDArray[np.float64]:
-    """The worth of one more unit of each capacity."""
+    """Return the worth of one more unit of each capacity."""
     # HiGHS wants moderate numbers, so profits and rows are scaled to at most 1.
     profit_unit = float(problem.profits.max(initial=1))
     row_units = problem.weights.max(axis=1, initial=1).astype(np.float64)
@@ -25,7 +25,7 @@ def duals(problem: MultidimensionalKnapsack) -> NDArray[np.float64]:
 
 
 def lp_bound(problem: MultidimensionalKnapsack) -> float:
-    """The relaxation's optimum, in scaled units."""
+    """Return the relaxation's optimum, in scaled units."""
     if problem.size == 0:
         return 0.0
     values = duals(problem)

@@ -26,7 +26,7 @@ class Vectors(NamedTuple):
 
 @step
 def assess_point(groups: Groups, vectors: Vectors, point: Floats, tally: Tally) -> int:
-    """The profit of the point's selection after GR-DKP. The point itself is not changed."""
+    """Return the profit of the point's selection after GR-DKP. The point itself is not changed."""
     bits = vectors.bits
     for j in range(len(bits)):
         bits[j] = point[j] > 0
@@ -37,7 +37,8 @@ def assess_point(groups: Groups, vectors: Vectors, point: Floats, tally: Tally) 
 
 @step
 def restart(groups: Groups, vectors: Vectors, row: int, tally: Tally) -> None:
-    key, point = next_word(vectors.stream), vectors.points[row]
+    key = next_word(vectors.stream)
+    point = vectors.points[row]
     for j in range(len(point)):
         point[j] = (float32(2) * hashed_uniform(key, j) - float32(1)) * float32(LIMIT)
     vectors.profits[row] = assess_point(groups, vectors, point, tally)
@@ -52,7 +53,8 @@ def _scatter(groups: Groups, vectors: Vectors, tally: Tally) -> None:
 
 def random_vectors(search: Search, groups: Groups, size: int, tally: Tally) -> Vectors:
     length = len(groups.profits)
-    points, bits = np.zeros((size, length), float32), np.zeros(length, np.uint8)
+    points = np.zeros((size, length), float32)
+    bits = np.zeros(length, np.uint8)
     vectors = Vectors(points, np.zeros(size, np.int64), bits, new_stream(search))
     _scatter(groups, vectors, tally)
     return vectors
