@@ -10,6 +10,8 @@ from pipeline._common.text import one_line
 if TYPE_CHECKING:
     import pyarrow as pa
 
+    from pipeline._store.stored import Stored
+
 _MAX_LISTED = 50
 
 
@@ -75,29 +77,64 @@ def verify(folder: str) -> int:
     return int(bool(faults))
 
 
-@click.command()
-@click.argument("folder", metavar="DIR")
-@click.argument("run_id")
-def replay(folder: str, run_id: str) -> int:
-    """Do one run again and compare. A plug-in's stored code is executed, so replay only folders that you trust."""
+def _replay_one(results: "Stored", run_id: str) -> int:
     from pipeline._api import replay as replaying
-    from pipeline._store.stored import Stored
 
-    results = Stored(folder)
-    stored, again = replaying.replay(results, run_id)
+    done = replaying.replay(results, run_id)
+    stored = done.stored
     click.echo(one_line(f"{stored['label']} on {stored['instance']}, seed {stored['seed']}"))
-    for title, row in (("stored", stored), ("replay", again)):
+    for title, row in (("stored", stored), ("replay", done.again)):
         outcome = row.get("error") or f"profit {row['profit']}, {row['evaluations']:,} evaluations"
         click.echo(one_line(f"  {title}: {row['status']}, {outcome}"))
-    differing = [name for name in replaying.COMPARED if stored[name] != again.get(name)]
-    if not differing:
+    if not done.differing:
         click.echo("identical")
         return 0
-    if replaying.is_another_optimum(stored, again):
+    if done.is_another_optimum:
         click.echo(f"the same proved optimum, by another selection{replaying.other_builds(results)}")
         return 0
-    message = f"DIFFERENT in {', '.join(differing)}{replaying.other_builds(results)}"
+    message = f"DIFFERENT in {', '.join(done.differing)}{replaying.other_builds(results)}"
     if stored["stop_reason"] == "time":
         message += " (it stopped at a time limit, which cannot be repeated exactly)"
     click.echo(message)
     return 1
+
+
+def _replay_sample(results: "Stored", count: int) -> int:
+    from pipeline._api import replay as replaying
+
+    outcomes = Counter({"identical": 0})
+    labels = set()
+    for done in replaying.replay_sample(results, count):
+        stored = done.stored
+        labels.add(stored["label"])
+        if not done.differing:
+            outcomes["identical"] += 1
+        elif done.is_another_optimum:
+            outcomes["with the same proved optimum by another selection"] += 1
+        elif done.again["status"] == "ok" and not replaying.is_repeatable(results, stored):
+            outcomes["stopped by a time limit that cannot be repeated exactly"] += 1
+        else:
+            outcomes["DIFFERENT"] += 1
+            how = done.again["error"] or f"it differs in {', '.join(done.differing)}"
+            click.echo(one_line(f"{stored['run_id']}  {stored['label']} on {stored['instance']}: {how}"))
+    counts = ", ".join(f"{number:,} {outcome}" for outcome, number in outcomes.items())
+    builds = replaying.other_builds(results) if outcomes["DIFFERENT"] else ""
+    click.echo(f"{outcomes.total():,} run(s) of {len(labels):,} solver(s) replayed: {counts}{builds}")
+    return int(bool(outcomes["DIFFERENT"]))
+
+
+@click.command()
+@click.argument("folder", metavar="DIR")
+@click.argument("run_id", required=False)
+@click.option("--sample", type=click.IntRange(min=1), metavar="N", help="Replay N runs, spread over the solvers.")
+def replay(folder: str, run_id: str | None, sample: int | None) -> int:
+    """Do one run, or a sample of runs, again and compare.
+
+    A plug-in's stored code is executed, so replay only folders that you trust.
+    """
+    from pipeline._store.stored import Stored
+
+    if (run_id is None) == (sample is None):
+        raise click.UsageError("give either a RUN_ID or --sample N")
+    results = Stored(folder)
+    return _replay_sample(results, sample) if sample else _replay_one(results, run_id or "")

@@ -17,6 +17,7 @@ from solvers._runs.ledger import Outcome
 # Each is stored as it is, from the attribute of Outcome that has its name, and is null in files written before it.
 ADDED_COLUMNS = {
     "counts": pa.list_(pa.int64()),
+    "progress_steps": pa.list_(pa.int64()),
 }
 _CLAIMED = {
     "status": pa.string(),
@@ -83,10 +84,15 @@ def _array(values: list[Any], kind: pa.DataType) -> pa.Array:
     return pa.Array.from_buffers(kind, len(values), [valid, pa.py_buffer(numbers)])
 
 
+def _finite(value: Any) -> Any:
+    """Return the value with infinities and NaNs as text, since JSON has no such numbers."""
+    if isinstance(value, list):
+        return list(map(_finite, value))
+    return str(value) if isinstance(value, float) and not math.isfinite(value) else value
+
+
 def _as_json(details: dict[str, Any]) -> str | None:
-    if not details:
-        return None
-    return json.dumps({k: str(v) if isinstance(v, float) and not math.isfinite(v) else v for k, v in details.items()})
+    return json.dumps({name: _finite(value) for name, value in details.items()}) if details else None
 
 
 def _claim(result: Outcome | Failure, node: str) -> dict[str, Any]:

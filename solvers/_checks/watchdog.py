@@ -16,7 +16,7 @@ from solvers._common import clock
 
 Task = Callable[[], None]
 
-_OURS = str(Path(__file__).parents[1])
+OUR_CODE = str(Path(__file__).parents[1])
 _FRAME = re.compile(r'File "(.*)", line (\d+) in (.*)')
 
 
@@ -54,7 +54,7 @@ def _work(tasks: Sequence[Task], seconds: float, pipe: Connection, log: IO[str])
 
 def _innermost_call(dump: str) -> str:
     for file, line, function in _FRAME.findall(dump):
-        if not file.startswith(_OURS):
+        if not file.startswith(OUR_CODE):
             return f" at {Path(file).name}, line {line}, in {function}"
     return ""
 

@@ -23,6 +23,7 @@ from solvers._runs.search import Search
 _EVALUATIONS, _LIMIT, _BEST, _LOGGED, _HANDED_OVER = range(5)
 _LOG_SIZE = 2**14
 _SLICE_SECONDS = 0.005
+_SLICE_PROGRESS = 0.001
 _MOST_ROUNDS = 1024
 
 
@@ -82,6 +83,7 @@ def slices(search: Search, layout: Layout | None, tally: Tally) -> Iterator[int]
     such as a first population, is handed over with the first slice.
     """
     rounds = 1
+    progress = 0.0
     while True:
         began = search.seconds
         try:
@@ -91,5 +93,11 @@ def slices(search: Search, layout: Layout | None, tally: Tally) -> Iterator[int]
             _hand_over(search, layout, tally, began, seconds)
         if search.done:
             return
-        if seconds < _SLICE_SECONDS / 2:
+        if search.progress_log.readings:
+            # A schedule changes between slices, so their lengths shape the result and must repeat in a replay.
+            before, progress = progress, search.progress
+            is_short = progress - before < _SLICE_PROGRESS / 2
+        else:
+            is_short = seconds < _SLICE_SECONDS / 2
+        if is_short:
             rounds = min(rounds * 4, _MOST_ROUNDS)

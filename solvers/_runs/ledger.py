@@ -23,6 +23,7 @@ class Outcome:
     details: dict[str, Any]
     counts: Integers | None = None  # This and the next are as in `Answer`.
     assigned: Integers | None = None
+    progress_steps: list[int] | None = None  # See `ProgressLog`.
 
     @property
     def answer(self) -> Answer:
@@ -76,6 +77,7 @@ class Ledger(Search):
             stop_reason=self._why_stopped(),
             trace=[(count, moment, profit + offset) for count, moment, profit in self._trace],
             details=self._details,
+            progress_steps=self.progress_log.steps or None,
         )
 
     def _why_stopped(self) -> str:

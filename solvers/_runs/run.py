@@ -7,6 +7,7 @@ from typing import Any
 
 from solvers._common import clock
 from solvers._problems.reduction import Reduction
+from solvers._runs.allocation import allocation_error
 from solvers._runs.budget import Budget
 from solvers._runs.ledger import Ledger, Outcome
 from solvers._runs.proof import Proof
@@ -30,6 +31,7 @@ def run(
     spread: Callable[[Split | Proof, Ledger], None] = _do_here,
     patience: float = PATIENCE,
     on_start: Callable[[Ledger, Reduction], None] | None = None,
+    ledger: type[Ledger] = Ledger,
 ) -> Outcome:
     """`spread` does the work of a solver that returns a Split or a Proof.
 
@@ -42,7 +44,7 @@ def run(
     arguments = {name: copy.deepcopy(value) if type(value) is list else value for name, value in parameters.items()}
 
     cpu_started = clock.cpu_now()
-    search = Ledger(shared, budget, seed, solver.stochastic, patience)
+    search = ledger(shared, budget, seed, solver.stochastic, patience)
     if on_start:
         on_start(search, reduction)
     if reduction.is_infeasible:
@@ -58,6 +60,10 @@ def run(
                 search.submit(answer)
         except BudgetSpent:
             pass
+        except Exception as error:
+            if short := allocation_error(error):
+                raise short from None
+            raise
     cpu_seconds = clock.cpu_now() - cpu_started
     if search.profit_to_beat < 0 and search.bound is not None and search.bound < 0:
         raise reduction.why_infeasible(search.seconds_left, is_sure=solver.name in BUILT_IN)

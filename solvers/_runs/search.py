@@ -2,7 +2,7 @@
 
 import math
 import operator
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, get_args
 
@@ -15,6 +15,7 @@ from solvers._common.errors import InvalidSelectionError
 from solvers._common.numbers import Integers
 from solvers._problems import Problem
 from solvers._runs.budget import Budget
+from solvers._runs.progress import ProgressLog, ReplayBudget
 from solvers._runs.stall import StallWatch
 
 if TYPE_CHECKING:
@@ -33,6 +34,17 @@ class BudgetSpent(BaseException):
     """Ends a solver that evaluates past its budget. Not an Exception, so that `except Exception` lets it by."""
 
 
+def _plain(value: Any) -> Any:
+    """Return a copy of a recorded value that JSON can hold."""
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, int | float | str):
+        return value
+    if isinstance(value, Sequence) and not isinstance(value, bytes):
+        return [None if entry is None else _plain(entry) for entry in value]
+    return str(value)
+
+
 class Search:
     """What a solver works against.
 
@@ -48,6 +60,7 @@ class Search:
         self._open_ended = budget.evaluations is None and budget.seconds is None
         self._limit = budget.evaluations or (DEFAULT_EVALUATIONS if stochastic and self._open_ended else UNLIMITED)
         self._limit_reason = "evaluations"
+        self._planned = UNLIMITED  # the evaluations that `run_for` has set
         self._stall = StallWatch(patience) if stochastic and budget.seconds is None else None
         self._evaluations = 0
         self._best = problem.empty_selection()
@@ -72,7 +85,7 @@ class Search:
     @property
     def budget(self) -> Budget:
         """The run's `evaluations`, `seconds` and `memory` in bytes, as given. None is no limit."""
-        return self._budget
+        return self._budget.original if isinstance(self._budget, ReplayBudget) else self._budget
 
     @property
     def evaluations(self) -> int:
@@ -93,6 +106,26 @@ class Search:
     def seconds_left(self) -> float:
         """The time until the deadline; infinite without one."""
         return (self._budget.seconds or math.inf) - self.seconds
+
+    @property
+    def progress(self) -> float:
+        """The share of the budget that is used, from 0 to 1, for a schedule such as a temperature or an inertia.
+
+        It counts evaluations, or time in steps of 0.001, or whichever is further on if both are limited. A run whose
+        schedule follows it replays even under a time budget, which is not true of one that follows `seconds`.
+
+            temperature = start * (end / start) ** search.progress
+        """
+        given = self.budget
+        is_replay = given is not self._budget  # Its limit may only mark where the clock stopped the original run.
+        limit = min(given.evaluations or UNLIMITED, self._planned) if is_replay else self._limit
+        share = self._evaluations / limit if limit < UNLIMITED else 0.0
+        return self.progress_log.read(min(share, 1.0), self.seconds / given.seconds if given.seconds else 0.0)
+
+    @cached_property
+    def progress_log(self) -> ProgressLog:
+        """The readings of `progress`. This is for our own code, and no part of the public interface."""
+        return ProgressLog(self._budget)
 
     @property
     def done(self) -> bool:
@@ -209,11 +242,14 @@ class Search:
         """Claim that no selection is worth more than `bound`. If `best` is worth that much, it is optimal."""
         self._bound = int(bound)
 
-    def record(self, **figures: float | str) -> None:
-        """Keep figures of the solver's own with the result, in `details`."""
-        for name, value in figures.items():
-            value = value.item() if isinstance(value, np.generic) else value
-            self._details[name] = value if isinstance(value, int | float | str) else str(value)
+    def record(self, **figures: float | str | ArrayLike) -> None:
+        """Keep figures of the solver's own with the result, in `details`. A later call replaces a name's value.
+
+        A list or an array is kept whole, and the report plots one of numbers as a series.
+
+            search.record(restarts=3, diversity=[0.5, 0.41, 0.33])
+        """
+        self._details.update((name, _plain(value)) for name, value in figures.items())
 
     def stopped_by(self, reason: StopReason) -> None:
         """Give the run's `stop_reason`, where the budget does not show it."""
@@ -225,7 +261,7 @@ class Search:
         """End the budget after a first population and `iterations` more; with no budget either, after `usual` more."""
         if iterations is None and not self._open_ended:
             return
-        planned = population * (1 + (usual if iterations is None else iterations))
+        planned = self._planned = population * (1 + (usual if iterations is None else iterations))
         self._limit = self._budget.evaluations or UNLIMITED
         if planned < self._limit:
             self._limit, self._limit_reason = planned, "iterations"

@@ -26,7 +26,13 @@ for cell in notebook.cells:
 
 
 @pytest.mark.parametrize(
-    "name", ["plain_solver.py", "split_solver.py", pytest.param("compiled_solver.py", marks=pytest.mark.slow)]
+    "name",
+    [
+        "plain_solver.py",
+        "split_solver.py",
+        "pymoo_baseline.py",
+        pytest.param("compiled_solver.py", marks=pytest.mark.slow),
+    ],
 )
 def test_an_example_solver_conforms(folder, name):
     assert "passes" in folder.run(ROOT / "examples" / name, program=sys.executable).stdout

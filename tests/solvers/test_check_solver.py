@@ -7,7 +7,7 @@ import numba
 import numpy as np
 import pytest
 
-from solvers import Knapsack, Split, check_solver, solver
+from solvers import Knapsack, Split, check_solver, kit, solve, solver
 
 
 def check(body, **options):
@@ -75,3 +75,59 @@ def test_it_catches_a_split_whose_units_share_a_generator():
 
     with pytest.raises(AssertionError, match="the order of the units changes the result"):
         check(body)
+
+
+def sample(problem, search, rng):
+    while not search.done:
+        search.evaluate(search.repair(rng.random(problem.size) < 0.5))
+
+
+def test_it_tries_a_seed_of_53_bits():
+    with pytest.raises(AssertionError, match=r"ValueError: Seed must be.*test_check_solver.py, line \d+.*53 bits"):
+        check(lambda p, s: sample(p, s, np.random.RandomState(s.seed)))
+
+
+def test_it_catches_a_solver_that_ignores_its_seed():
+    with pytest.raises(AssertionError, match="different seeds give the same run"):
+        check(lambda p, s: sample(p, s, np.random.default_rng(42)))
+
+
+def test_it_catches_an_ignored_seed_where_the_solver_counts_for_itself():
+    def body(problem, search):
+        search.spend(search.budget.evaluations or 1)
+        while not search.done:
+            search.spend(1)
+        return search.best
+
+    with pytest.raises(AssertionError, match="different seeds give the same run"):
+        check(body)
+
+
+def test_a_solver_that_starts_at_the_optimum_is_not_said_to_ignore_its_seed():
+    def body(problem, search):
+        search.evaluate(np.isin(np.arange(problem.size), solve(problem).selected))
+        sample(problem, search, search.rng)
+
+    check(body)
+
+
+def test_it_tries_a_budget_of_time_alone():
+    def body(problem, search):
+        for _ in range(search.budget.evaluations):
+            search.evaluate(search.repair(search.rng.random(problem.size) < 0.5))
+
+    with pytest.raises(AssertionError, match=r"TypeError.*under a time budget"):
+        check(body)
+
+
+@kit.kernel
+def allocating(size):
+    return np.zeros(size, np.int64)[0]
+
+
+def test_a_kernel_that_allocates_gets_one_line():
+    with pytest.raises(
+        AssertionError, match=r"test_check_solver.py, line \d+ \(`return np.zeros.*pass it in"
+    ) as caught:
+        check(lambda p, s: allocating(p.size))
+    assert "\n" not in str(caught.value)
