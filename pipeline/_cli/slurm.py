@@ -1,5 +1,4 @@
-from collections.abc import Callable
-from typing import Any
+"""`pipeline slurm` submits a suite as a Slurm job, and is also what that job runs."""
 
 import click
 from click.core import ParameterSource
@@ -7,14 +6,7 @@ from click.core import ParameterSource
 from pipeline._cli.run import out_option
 from solvers import InputError
 
-_FOR_SUBMITTING = ("nodes", "cores", "memory", "time", "partition", "account", "dry_run", "sbatch_options")
-
-
-def _parsed(flag: str, text: str | None, parse: Callable[[str], Any]) -> Any:
-    try:
-        return None if text is None else parse(text)
-    except InputError as error:
-        raise InputError(f"{flag}: {error}") from None
+_FOR_SUBMITTING = ("nodes", "memory", "time", "partition", "account", "dry_run", "sbatch_options")
 
 
 def _limit(text: str) -> float:
@@ -26,27 +18,15 @@ def _limit(text: str) -> float:
     return seconds
 
 
-def _memory(text: str) -> int:
-    """Also as `sbatch` takes it: 64G, or a number of MiB."""
-    from solvers._runs.budget import parse_bytes
-
-    if text.isdigit():
-        return parse_bytes(f"{text}MiB")
-    if text[:-1].isdigit() and text[-1].upper() in "KMGT":
-        return parse_bytes(f"{text}iB")
-    return parse_bytes(text)
-
-
-def _run_here(suite: str, out: str | None, retry_failed: bool) -> int:
-    from pipeline._slurm.job import run_here
-    from pipeline._slurm.request import Request
+def _run_here(suite: str, out: str | None, cores: int | None, retry_failed: bool) -> int:
+    from pipeline._slurm.job import SuiteRequest, run_here
 
     context = click.get_current_context()
     if any(context.get_parameter_source(name) is ParameterSource.COMMANDLINE for name in _FOR_SUBMITTING):
-        raise InputError("--here uses what its job was given, so it goes only with --out and --retry-failed")
+        raise InputError("--here uses what its job was given, so it goes only with --out, --cores and --retry-failed")
     if out is None:
         raise InputError("--here needs --out")
-    return run_here(Request(suite, out, retry_failed))
+    return run_here(SuiteRequest(suite, out, retry_failed), cores)
 
 
 @click.command()
@@ -54,7 +34,7 @@ def _run_here(suite: str, out: str | None, retry_failed: bool) -> int:
 @click.argument("sbatch_options", nargs=-1, metavar="[-- SBATCH_OPTIONS]")
 @out_option
 @click.option("--nodes", type=click.IntRange(1), metavar="N", help="How many nodes.")
-@click.option("--cores", type=click.IntRange(1), metavar="N", help="Cores on each node.")
+@click.option("--cores", type=click.IntRange(1), metavar="N", help="Cores on each node; with --here, the most to use.")
 @click.option("--memory", metavar="SIZE", help="Memory on each node, such as 64G.")
 @click.option("--time", metavar="T", help="The time limit of each round, such as 4h or 04:00:00.")
 @click.option("--partition", metavar="NAME", help="[default: the cluster's]")
@@ -78,16 +58,24 @@ def slurm(
 ) -> int:
     """Submit a suite as a Slurm job that requeues itself until it is done, and print the job's id.
 
-    What you leave out is sized from the runs still to do and the partition's nodes.
+    What you leave out is sized from the runs still to do, and kept within the limits of the partition and the QOS.
     """
     if here:
-        return _run_here(suite, out, retry_failed)
-    from pipeline._slurm.sizing import Wishes
+        return _run_here(suite, out, cores, retry_failed)
+    from pipeline._slurm.commands import read_memory
+    from pipeline._slurm.options import JobOptions, parsed, resolve_options
     from pipeline._slurm.submit import submit
 
     if sbatch_options and not sbatch_options[0].startswith("-"):
         raise InputError(f"{sbatch_options[0]!r} is not an option of sbatch; give one suite, and the folder as --out")
-    wishes = Wishes(nodes, cores, _parsed("--memory", memory, _memory), _parsed("--time", time, _limit))
-    options = [f"--{name}={value}" for name, value in (("partition", partition), ("account", account)) if value]
-    click.echo(submit(suite, out, wishes, partition, [*options, *sbatch_options], retry_failed, dry_run), nl=False)
+    flags = JobOptions(
+        nodes=nodes,
+        cores=cores,
+        memory=parsed("--memory", memory, read_memory),
+        seconds=parsed("--time", time, _limit),
+        partition=partition,
+        account=account,
+        for_sbatch=sbatch_options,
+    )
+    click.echo(submit(suite, out, resolve_options(flags), retry_failed, dry_run), nl=False)
     return 0

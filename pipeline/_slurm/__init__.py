@@ -1,1 +1,1 @@
-"""A suite as a Slurm job: `demand` and `sizing` shape it, `submit` queues it, and `job` is what it runs."""
+"""A suite as a Slurm job. `options`, `limits` and `sizing` shape it, `submit` queues it, and `job` is what it runs."""

@@ -1,4 +1,4 @@
-"""The job that this process is in."""
+"""The Slurm job that this process is in, and its nodes."""
 
 import math
 import os
@@ -10,10 +10,10 @@ from dataclasses import dataclass
 import psutil
 
 from pipeline._common.errors import ClusterError
-from pipeline._slurm.commands import ask, read_time, saving_seconds
+from pipeline._slurm.commands import MIB, ask, read_time, saving_seconds, show
 
 _ASK_EVERY = 30  # seconds
-_PATIENCE = 10
+_ANSWER_SECONDS = 10
 
 
 @dataclass(frozen=True)
@@ -23,35 +23,36 @@ class Node:
     memory: int
 
     def address(self) -> str:
-        """Slurm's name for a node need not be one that resolves."""
-        stated = re.search(r"NodeAddr=(\S+)", ask("scontrol", "show", "node", self.name))
-        return stated[1] if stated else self.name
+        """Return the node's address. Slurm's name for a node need not be one that resolves."""
+        return show("node", self.name)[0].get("NodeAddr", self.name)
 
 
 def cores_by_node(text: str) -> list[int]:
-    """From Slurm's `16(x2),8`."""
+    """Expand a list such as Slurm's `16(x2),8`."""
     runs = re.findall(r"(\d+)(?:\(x(\d+)\))?", text)
     return [int(cores) for cores, times in runs for _ in range(int(times or 1))]
 
 
 def _memory(cores: int) -> int:
     megabytes = int(os.environ.get("SLURM_MEM_PER_NODE", 0)) or cores * int(os.environ.get("SLURM_MEM_PER_CPU", 0))
-    return megabytes * 2**20 or psutil.virtual_memory().total
+    return megabytes * MIB or psutil.virtual_memory().total
 
 
-def allocated_nodes() -> list[Node]:
-    """This one first."""
+def allocated_nodes(max_cores: int | None) -> list[Node]:
+    """Return the job's nodes, with this one first, and with at most `max_cores` of each."""
     names = ask("scontrol", "show", "hostnames", os.environ["SLURM_JOB_NODELIST"]).split()
     cores = cores_by_node(os.environ["SLURM_JOB_CPUS_PER_NODE"])
     # A job may be given more than it asked for: whole nodes, or both threads of a core.
     if "SLURM_CPUS_PER_TASK" in os.environ and int(os.environ.get("SLURM_NTASKS", len(names))) == len(names):
-        cores = [int(os.environ["SLURM_CPUS_PER_TASK"])] * len(names)
-    nodes = [Node(name, count, _memory(count)) for name, count in zip(names, cores, strict=True)]
+        cores = [min(count, int(os.environ["SLURM_CPUS_PER_TASK"])) for count in cores]
+    nodes = [
+        Node(name, min(count, max_cores or count), _memory(count)) for name, count in zip(names, cores, strict=True)
+    ]
     return sorted(nodes, key=lambda node: node.name != os.environ["SLURMD_NODENAME"])
 
 
-class Job:
-    """It keeps its own time. Slurm's warning signal may come a minute early, and not every script asks for one."""
+class SlurmJob:
+    """This keeps track of the job's time. Slurm's warning signal may come a minute early, or not be asked for."""
 
     def __init__(self) -> None:
         if not {"SLURM_JOB_ID", "SLURMD_NODENAME"} <= os.environ.keys():
@@ -68,10 +69,10 @@ class Job:
         self.refresh()
 
     def refresh(self) -> None:
-        """While Slurm does not answer, what it last said stands."""
+        """Ask Slurm for the job's state. If it does not answer, its last answer stands."""
         fields = "--Format=State:30,TimeLeft:30,TimeLimit:30,StartTime:30,PreemptTime:30"
         with suppress(ClusterError, ValueError):
-            answer = ask("squeue", "--noheader", "--states=all", f"--jobs={self.id}", fields, patience=_PATIENCE)
+            answer = ask("squeue", "--noheader", "--states=all", f"--jobs={self.id}", fields, timeout=_ANSWER_SECONDS)
             state, left, limit, started, preempted = answer.split()
             self.is_running = state in ("RUNNING", "CONFIGURING", "RESIZING")
             self.is_preempted = preempted.isdigit() and started.isdigit() and int(preempted) >= int(started)

@@ -34,6 +34,9 @@ def _environment(nodes: list[Node]) -> dict[str, str]:
     environment = _DEFAULTS | ray_environment()
     for name in ("RAY_ADDRESS", "RAY_REDIS_ADDRESS", "RAY_AUTH_TOKEN_PATH"):
         environment.pop(name, None)
+    # A job script may have inherited these from another job. Without them, a step gets all that this job has on a node.
+    for name in [name for name in environment if name.startswith(("SLURM_MEM_PER_", "SLURM_CPU_BIND"))]:
+        del environment[name]
     if len(nodes) == 1:
         environment["RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER"] = "0"  # listen on loopback only
     return environment | {"RAY_AUTH_MODE": "token", "RAY_AUTH_TOKEN": secrets.token_hex(32)}
@@ -44,7 +47,7 @@ class Cluster:
         self._nodes = nodes
         self.environment = _environment(nodes)
         self._started: dict[Node, subprocess.Popen[bytes]] = {}
-        self._vital: list[psutil.Process] = []
+        self._head_processes: list[psutil.Process] = []
 
     def __enter__(self) -> Self:
         return self
@@ -66,7 +69,7 @@ class Cluster:
         return self._started[node]
 
     def start(self) -> str:
-        """The head's address. The other nodes join in their own time."""
+        """Start Ray, and return the head's address. The other nodes join when they are ready."""
         first, *others = self._nodes
         own = own_address(f"{others[0].address()}:9") if others else "127.0.0.1"
         folder = new_folder()
@@ -74,7 +77,10 @@ class Cluster:
         address = _await_address(head, Path(folder, "ray_current_cluster"))
         with suppress(psutil.Error):
             handle = psutil.Process(head.pid)
-            self._vital = [handle, *(each for each in handle.children() if each.name() in ("raylet", "gcs_server"))]
+            self._head_processes = [
+                handle,
+                *(each for each in handle.children() if each.name() in ("raylet", "gcs_server")),
+            ]
         for node in others:
             step = ["srun", "--quiet", "--export=ALL", "--nodes=1", "--ntasks=1", f"--nodelist={node.name}"]
             self._start(node, [*step, f"--cpus-per-task={node.cores}"], folder, "", address)
@@ -82,10 +88,10 @@ class Cluster:
 
     @property
     def has_lost_its_head(self) -> bool:
-        return not self._vital or not all(map(is_alive, self._vital))
+        return not self._head_processes or not all(map(is_alive, self._head_processes))
 
     def newly_lost(self) -> list[str]:
-        """The other nodes whose Ray has ended since the last call."""
+        """Return the other nodes whose Ray has ended since the last call."""
         lost = [node for node, process in list(self._started.items())[1:] if process.poll() is not None]
         for node in lost:
             _stop([self._started.pop(node)])

@@ -1,9 +1,12 @@
 """A real Slurm of two nodes, in namespaces with no route out."""
 
 import os
+import shutil
 import subprocess
 from contextlib import contextmanager
 from pathlib import Path
+
+import pytest
 
 from cluster.rehearsal import Network
 from tests.support import wait_until
@@ -38,6 +41,26 @@ PartitionName=batch Nodes=ALL Default=YES MaxTime=12:00:00 PriorityTier=1
 PartitionName=gentle Nodes=ALL PriorityTier=1 GraceTime=300
 PartitionName=urgent Nodes=ALL PriorityTier=2 PreemptMode=OFF
 """
+ACCOUNTING = """
+AccountingStorageType=accounting_storage/slurmdbd
+AccountingStorageHost=host1
+AccountingStoragePass={home}/munge.socket
+AccountingStorageEnforce=associations,limits,qos
+"""
+DATABASE_DAEMON = """
+DbdHost=host1
+SlurmUser=root
+AuthInfo=socket={home}/munge.socket
+PidFile={home}/slurmdbd.pid
+LogFile={home}/slurmdbd.log
+StorageType=accounting_storage/mysql
+StorageHost=127.0.0.1
+StorageUser=root
+"""
+
+
+def needs_daemon(name):
+    return pytest.mark.skipif(not shutil.which(name, path="/usr/sbin:/usr/bin"), reason=f"{name} is not installed")
 
 
 class Slurm:
@@ -65,10 +88,26 @@ class Slurm:
         host.start(*command, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
 
 
+def start_accounting(slurm, commands):
+    """Start a database and slurmdbd, and give `sacctmgr` the commands. The database is in the host's own tmpfs."""
+    head = slurm.hosts[0]
+    (slurm.home / "slurmdbd.conf").write_text(DATABASE_DAEMON.format(home=slurm.home))
+    (slurm.home / "slurmdbd.conf").chmod(0o600)
+    database = "--no-defaults", "--user=root", "--datadir=/mnt/database"
+    head.run("mariadb-install-db", *database, "--auth-root-authentication-method=normal", "--skip-name-resolve")
+    slurm.daemon(head, "mariadbd", *database, "--bind-address=127.0.0.1", "--socket=/mnt/database/socket")
+    wait_until(Path(f"/proc/{head.pid}/root/mnt/database/socket").exists)
+    slurm.daemon(head, "slurmdbd", "-D")
+    wait_until(lambda: not slurm.run("sacctmgr", "show", "cluster", status=None).returncode)
+    for command in ("add cluster test", *commands):
+        slurm.run("sacctmgr", "--immediate", *command.split())
+
+
 @contextmanager
-def two_nodes(home):
+def two_nodes(home, config=CONFIG, accounting=()):
+    """With `accounting`, which lists commands for `sacctmgr`, the cluster has accounts and QOSs."""
     (home / "state").mkdir()
-    (home / "slurm.conf").write_text(CONFIG.format(home=home))
+    (home / "slurm.conf").write_text((config + ACCOUNTING if accounting else config).format(home=home))
     (home / "hosts").write_text("127.0.0.1 localhost\n10.77.0.1 host1\n10.77.0.2 host2\n")
     (home / "munge.key").write_bytes(os.urandom(128))
     (home / "munge.key").chmod(0o600)
@@ -85,6 +124,8 @@ def two_nodes(home):
         options = [f"--{option}={home}/munge.{suffix}" for option, suffix in files.items()]
         slurm.daemon(slurm.hosts[0], "munged", "--force", "--foreground", *options)
         wait_until((home / "munge.socket").exists)
+        if accounting:
+            start_accounting(slurm, accounting)
         slurm.daemon(slurm.hosts[0], "slurmctld", "-D")
         for host, name in zip(slurm.hosts, ("one", "two"), strict=True):
             slurm.daemon(host, "slurmd", "-D", "-N", name)

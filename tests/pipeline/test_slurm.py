@@ -1,7 +1,6 @@
 """`pipeline slurm` on a real Slurm of two nodes."""
 
 import json
-import shutil
 import time
 from contextlib import suppress
 from importlib import metadata
@@ -12,14 +11,10 @@ import pytest
 
 import pipeline
 from tests.pipeline.rays import OLDEST_RAY, needs_oldest_ray
-from tests.pipeline.slurm_cluster import two_nodes
+from tests.pipeline.slurm_cluster import needs_daemon, two_nodes
 from tests.support import ROOT, needs_namespaces, solutions
 
-pytestmark = [
-    pytest.mark.slow,
-    needs_namespaces,
-    pytest.mark.skipif(not shutil.which("slurmd", path="/usr/sbin:/usr/bin"), reason="Slurm is not installed"),
-]
+pytestmark = [pytest.mark.slow, needs_namespaces, needs_daemon("slurmd")]
 
 # Until the file `go` exists the runs are so slow that no job can finish the suite, however long a test takes.
 PLUGIN = """
@@ -145,21 +140,17 @@ def test_a_suite_gets_through_a_time_limit_a_requeue_and_preemptions(slurm, fold
     assert "Nothing to run" in slurm.run("pipeline", "slurm", "s", "--out", "out", cwd=folder.path).stderr
 
 
-def test_what_slurm_refuses_is_passed_on(slurm, folder):
-    for options, message in (
-        (["--partition", "bach"], "did you mean 'batch'?"),
-        (["--memory", "1T"], "`sbatch` failed: sbatch: error: Memory specification"),
-    ):
-        assert message in slurm.run("pipeline", "slurm", "s", *options, cwd=folder.path, status=2).stderr
-
-
 @needs_oldest_ray
-def test_two_jobs_share_both_nodes_and_keep_to_themselves(slurm, folder):
-    """One is the script in cluster/, and the other has the oldest Ray."""
+def test_two_jobs_submitted_inside_salloc_share_both_nodes_and_keep_to_themselves(slurm, folder):
+    """One is the script in cluster/, and the other has the oldest Ray.
+
+    Each asks for memory in another way than the `salloc` around it, whose variables must not break its steps.
+    """
     script = "sbatch", "--parsable", "--cpus-per-task=1", ROOT / "cluster/slurm.sh", "s", "script"
+    ours = "pipeline", "slurm", "s", "--out", "100% it's old", "--nodes", 2, "--cores", 1
     jobs = [
-        Job(slurm, folder, "script", *script),
-        submit(slurm, folder, "100% it's old", "--nodes", 2, "--cores", 1, PYTHONPATH=str(OLDEST_RAY)),
+        Job(slurm, folder, "script", "salloc", "--mem=100", *script),
+        Job(slurm, folder, "100% it's old", "salloc", "--mem-per-cpu=100", *ours, PYTHONPATH=str(OLDEST_RAY)),
     ]
     expected = on_one_machine(folder)
     for job in jobs:
