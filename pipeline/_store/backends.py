@@ -13,8 +13,10 @@ from pathlib import Path
 from typing import IO, Any
 
 import fsspec
+from fsspec.utils import infer_storage_options
 
 from pipeline._common.platform import sync_folder
+from pipeline._common.text import warn
 
 DRAFT = ".draft-"
 _TIMEOUT_SECONDS = 60  # before an SSH server is given up
@@ -106,22 +108,52 @@ class DiskBackend(Backend):
             sync_folder(draft.parent)
 
 
+def _ssh_settings(host: str) -> dict[str, Any]:
+    """Return what ~/.ssh/config says about the host, as options for fsspec."""
+    file = Path.home() / ".ssh/config"
+    if not os.access(file, os.R_OK):
+        return {"host": host}
+    try:
+        import paramiko
+    except ImportError:
+        return {"host": host}  # fsspec then names what is missing.
+    try:
+        found = paramiko.SSHConfig.from_path(file).lookup(host)
+        settings = {
+            "host": found["hostname"],
+            "username": found.get("user"),
+            "port": int(found.get("port", 0)),
+            "key_filename": [key for key in found.get("identityfile", []) if os.access(key, os.R_OK)],
+        }
+    except (paramiko.SSHException, ValueError) as error:
+        warn(f"{file} is not used, because it cannot be read: {error}")
+        return {"host": host}
+    for option in ("ProxyJump", "ProxyCommand"):
+        if (found.get(option.lower()) or "none") != "none":
+            warn(f"{file} gives {host} a {option}, which is not used; connecting directly")
+    return {name: value for name, value in settings.items() if value}
+
+
 class SftpBackend(Backend):
     """A connection cannot serve two threads at once, so each has its own, and readers get a local copy."""
 
     def __init__(self, location: str) -> None:
-        self._location = location
+        stated = infer_storage_options(location)
+        self.root: str = stated["path"]
+        login = {name: stated[name] for name in ("username", "password", "port") if stated.get(name)}
+        # As for `ssh`, the address wins over the settings.
+        self._options = _ssh_settings(stated["host"]) | fsspec.config.conf.get("sftp", {}) | login
         self._per_thread = threading.local()
-        self.root = self._connect()
+        self._connect()
 
-    def _connect(self) -> str:
-        self._per_thread.fs, root = fsspec.url_to_fs(self._location, timeout=_TIMEOUT_SECONDS)
+    def _connect(self) -> None:
+        self._per_thread.fs = fsspec.filesystem("sftp", **self._options | {"timeout": _TIMEOUT_SECONDS})
         channel = self._per_thread.fs.ftp.get_channel()
         if channel.closed:  # fsspec keeps connections, even dead ones
             self._per_thread.fs.clear_instance_cache()
-            return self._connect()
-        channel.settimeout(_TIMEOUT_SECONDS)
-        return root
+            self._connect()
+        else:
+            channel.settimeout(_TIMEOUT_SECONDS)
 
     @property
     def fs(self) -> Any:
@@ -148,7 +180,16 @@ class SftpBackend(Backend):
 
     def create(self, path: str, data: bytes) -> bool:
         self.fs.makedirs(path.rpartition("/")[0], exist_ok=True)
-        return super().create(path, data)
+        # fsspec would check and then write. With this mode the server does both in one step.
+        try:
+            file = self.fs.ftp.open(path, "wx")
+        except OSError:  # SFTP has no error code for a file that exists.
+            if self.fs.exists(path):
+                return False
+            raise
+        with file:
+            file.write(data)
+        return True
 
     def _upload(self, source: str, path: str, guard: Callable[[], None]) -> None:
         draft = _draft_of(path)

@@ -74,6 +74,35 @@ def test_results_go_over_sftp_and_resume_there(suite, over_ssh, calm):
     assert not list(out.rglob(".*"))
 
 
+# Another driver creates the file at the last moment, just before this one's request reaches the server.
+LOSING_A_RACE = """
+import pathlib, sys, paramiko
+from pipeline._store.folder import Folder
+
+def open_too_late(client, path, *arguments, open_file=paramiko.SFTPClient.open, **options):
+    pathlib.Path(path).write_text("theirs")
+    return open_file(client, path, *arguments, **options)
+
+folder = Folder(sys.argv[1])
+print(folder.create("first", b"ours"))
+paramiko.SFTPClient.open = open_too_late
+print(folder.create("second", b"ours"))
+"""
+
+
+@needs_namespaces
+@pytest.mark.skipif(not SSHD, reason="sshd is not installed")
+@pytest.mark.slow
+def test_a_host_from_the_ssh_config_lets_only_one_driver_create_a_file(suite, over_ssh):
+    del suite.environment["FSSPEC_SFTP"]
+    (suite / ".home/.ssh").mkdir()
+    settings = "HostName 127.0.0.1", "Port 2222", "IdentityFile ~/missing", f"IdentityFile {suite / 'user'}"
+    suite.write(".home/.ssh/config", "\n".join(["Host store", f"User {getpass.getuser()}", *settings]))
+    done = suite.run("-c", LOSING_A_RACE, f"sftp://store{suite / 'out'}", program=sys.executable, **over_ssh)
+    assert done.stdout.split() == ["True", "False"]
+    assert [(suite / "out" / name).read_text() for name in ("first", "second")] == ["ours", "theirs"]
+
+
 def test_a_server_that_is_down_is_named_without_the_password():
     pytest.importorskip("paramiko")
     with socket.socket() as closed:
