@@ -12,7 +12,7 @@ from typing import Any
 
 from pipeline._common.platform import cpu_name
 
-_DISTRIBUTIONS = ("knapsack-pipeline", "numpy", "numba", "ray")
+_DISTRIBUTIONS = ("knapsack-pipeline", "numpy", "numba", "scipy", "ortools", "ray")
 
 
 @cache

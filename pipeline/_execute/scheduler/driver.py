@@ -21,7 +21,7 @@ from pipeline._plan.columns import Places, Plan
 from solvers._problems import Problem
 
 NO_CORES_SECONDS = 900  # time enough for an autoscaler to bring a node
-_SHARED_NUMBERS = 1000  # a problem with more weights goes through the object store
+_SHARED_NUMBERS = 1000  # a problem with more numbers goes through the object store
 _MAX_PICKLED = 256  # of the smaller ones
 _numbers = itertools.count()  # a pool may outlive a driver, and deliver its tasks to the next
 
@@ -56,7 +56,7 @@ class Driver:
         for instance in dict.fromkeys(self._plan.instance[batch.places].tolist()):
             key = self._plan.keys[instance]
             problem = self._problems[instance]
-            if problem.weights.size <= _SHARED_NUMBERS:
+            if problem.data_size <= _SHARED_NUMBERS:
                 problems[key] = self._pickled(instance)
                 continue
             if key not in self._shared:
