@@ -144,6 +144,4 @@ def replay_sample(results: Stored, count: int) -> Iterator[Replay]:
     for run_id, label in zip(runs["run_id"].to_pylist(), runs["label"].to_pylist(), strict=True):
         by_label[label].append(run_id)  # Ids are hashes, so their order is as good as a random one.
     in_turn = [run_id for turn in zip_longest(*(ids[:count] for ids in by_label.values())) for run_id in turn if run_id]
-    chosen = pa.array(in_turn[:count])
-    pieces = (piece.filter(pc.is_in(piece["run_id"], chosen)) for piece in results.pieces(RUNS.names))
-    return _replay_rows(results, [row for piece in pieces for row in piece.to_pylist()])
+    return _replay_rows(results, results.rows_of(in_turn[:count], RUNS.names))

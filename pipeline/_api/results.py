@@ -1,11 +1,12 @@
 """A results folder as Python programs see it. The report's modules are imported when first needed, as they are slow."""
 
 import os
+from collections.abc import Iterable
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from pipeline._store.derive import suite_runs
 from pipeline._store.stored import Stored
+from solvers import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -13,17 +14,23 @@ if TYPE_CHECKING:
     from pipeline._report.data.gather import ReportData
     from pipeline._report.statistics.significance import Significance
 
+Location = str | os.PathLike[str]
+
 
 class Results:
-    """A results folder. Its tables are pandas DataFrames, read or worked out when first used."""
+    """One or more results folders. The tables are pandas DataFrames, read or worked out when first used.
 
-    def __init__(self, folder: str | os.PathLike[str]) -> None:
-        self._stored = Stored(folder)
-        self.folder: str = self._stored.folder
-        self.manifest: dict[str, Any] = self._stored.manifest
+    `folders` lists the folders. `folder` and `manifest` are those of the first.
+    """
+
+    def __init__(self, folder: Location, *others: Location) -> None:
+        self._sources = [Stored(each) for each in (folder, *others)]
+        self.folders: list[str] = [source.folder for source in self._sources]
+        self.folder: str = self.folders[0]
+        self.manifest: dict[str, Any] = self._sources[0].manifest
 
     def __repr__(self) -> str:
-        return f"Results({self.folder!r})"
+        return f"Results({', '.join(map(repr, self.folders))})"
 
     def _repr_html_(self) -> str:
         """For Jupyter: the verdict and the ranking of each problem."""
@@ -35,7 +42,7 @@ class Results:
     def _data(self) -> "ReportData":
         from pipeline._report.data.gather import gather
 
-        return gather([self._stored])
+        return gather(self._sources)
 
     @cached_property
     def _problems(self) -> "list[Significance]":
@@ -48,17 +55,21 @@ class Results:
         """The stored columns, with the instance's `family` and `optimum` and the run's `gap` in percent."""
         from pipeline._report.output.frames import run_frame
 
-        return run_frame(self._stored)
+        return run_frame(self._sources)
 
     @cached_property
     def traces(self) -> "pd.DataFrame":
         """A row for each improvement in each run."""
-        return self._stored.trace_frame(suite_runs(self._stored.plan)["run_id"].to_pylist())
+        from pipeline._report.output.frames import trace_frame
+
+        return trace_frame(self._sources)
 
     @cached_property
     def instances(self) -> "pd.DataFrame":
         """The instances, their features, and their optimum or bounds."""
-        return self._stored.instance_frame(None)
+        from pipeline._report.output.frames import instance_frame
+
+        return instance_frame(self._sources)
 
     @cached_property
     def ranking(self) -> "pd.DataFrame":
@@ -82,6 +93,26 @@ class Results:
         return instance_test_frame(self._problems)
 
 
-def load(folder: str | os.PathLike[str]) -> Results:
-    """Open a results folder, local or remote. An unfinished one shows what is stored so far."""
-    return Results(folder)
+def load(folder: Location | Iterable[Location], *others: Location) -> Results:
+    """Open one or more results folders, local or remote. An unfinished one shows what is stored so far.
+
+    Several folders are merged as by `pipeline report`. A run that two of them hold counts once, one folder's optimum
+    serves all, and a label that means different things in two folders gets its folder's name.
+
+    Args:
+        folder: A folder, or a list of folders.
+        others: More folders.
+
+    Returns:
+        The results. With several folders, `runs` also has the column `folder`.
+
+    Raises:
+        InputError: No folder is given, or one holds no results.
+
+    Example:
+        print(pipeline.load("results/ours", "results/baselines").ranking)
+    """
+    folders = [folder, *others] if isinstance(folder, str | os.PathLike) else [*folder, *others]
+    if not folders:
+        raise InputError("the list of results folders is empty")
+    return Results(*folders)

@@ -1,34 +1,22 @@
 """What a reader must know before trusting a verdict."""
 
+from typing import Any
+
+from pipeline._common.text import one_line
 from pipeline._report.data.comparison import Comparison
 from pipeline._report.data.gather import ReportData
+from pipeline._report.data.objective import merit
+from pipeline._report.data.quoted import quoted_figures, supplied_rows
+from pipeline._report.fairness import audit
 from pipeline._report.tables.summaries import in_units
 from pipeline._report.tables.table import shown
 from pipeline._store.optima import NO_SELECTION
 
-
-def _within(seconds: float | str | None) -> str:
-    if not seconds:
-        return ""
-    if isinstance(seconds, str):  # it depends on the instance's size
-        return f" within {seconds} s"
-    return f" within {seconds:g} s"
-
-
-def _unequal_budgets(comparison: Comparison) -> list[str]:
-    """What each stochastic solver spent, unless all had the same."""
-    runs, solvers = comparison.runs, comparison.data.solvers
-    budgets = {label: solvers[label]["budget"] for label in comparison.listed if comparison.is_stochastic(label)}
-    is_spent = runs["label"].isin(budgets) & runs["stop_reason"].isin(["evaluations", "iterations"])
-    spent = runs.loc[is_spent, ["instance_id", "evaluations"]].groupby("instance_id", observed=True)["evaluations"]
-    limits = {(budget["evaluations"], budget["seconds"]) for budget in budgets.values()}
-    if len(limits) <= 1 and not (spent.min() < spent.max()).any():
-        return []
-    means = runs.groupby("label", observed=True)["evaluations"].mean()
-    return [f"{label} {means[label]:,.0f}{_within(budget['seconds'])}" for label, budget in budgets.items()]
+_MOST_NAMES = 10
 
 
 def cautions(comparison: Comparison) -> list[str]:
+    """Return what the gaps are measured against, where that is not the optimum, and the audit's warnings."""
     found = []
     facts = comparison.instances
     if published := int(facts["is_best_known"].sum()):
@@ -37,15 +25,9 @@ def cautions(comparison: Comparison) -> list[str]:
         )
     if unproved := int((~facts["is_optimum"] & ~facts["is_best_known"]).sum()):
         found.append(f"{unproved:,} instance(s) have no known optimum; their gaps are to the best profit found.")
-    if failed := int((~comparison.runs["ok"]).sum()):
-        found.append(f"{failed:,} run(s) failed. In rankings, tests and plots each counts as a profit of 0.")
-    if left_out := len(comparison.gaps) - len(comparison.common):
-        found.append(f"{left_out:,} instance(s) lack results from some solver and are left out of the ranking.")
     if rounded := int(comparison.instances["rounding"].notna().sum()):
         found.append(f"{rounded:,} instance(s) had numbers rounded to fit 64 bits; optima are for the rounded numbers.")
-    if budgets := _unequal_budgets(comparison):
-        found.append(f"Budgets are unequal. Mean evaluations a run: {'; '.join(budgets)}.")
-    return found
+    return found + audit(comparison)
 
 
 def _finder(data: ReportData, key: str, profit: int) -> str:
@@ -70,13 +52,50 @@ def _new_bests(data: ReportData) -> list[str]:
     return found
 
 
+def impossible_figures(data: ReportData) -> list[str]:
+    """Return a warning for each figure from another paper that is better than the instance's optimum."""
+    solved = data.instances[data.instances["is_optimum"]]
+    claims: list[tuple[Any, str, Any]] = [
+        (row["instance_id"], f"The quoted {name} of {row['solver']}", row[name])
+        for row in quoted_figures(data.sources, solved).to_dict("records")
+        for name in ("best", "mean")
+        if row[name] is not None
+    ]
+    for key, fact in solved.dropna(subset="best_known_scaled").iterrows():
+        value = in_units(fact["best_known_scaled"], fact["profit_decimals"])
+        claims.append((key, f"The best-known value ({fact['best_known_source']})", value))
+    found = []
+    for key, claim, value in claims:
+        fact = solved.loc[key]
+        optimum = in_units(fact["reference"], fact["profit_decimals"])
+        if merit(value - optimum, int(fact["direction"])) > 0:
+            found.append(
+                f"{claim} on {fact['instance']} is {shown(value, 'exact')}, {'above' if value > optimum else 'below'} "
+                f"the optimum {shown(optimum, 'exact')} ({fact['basis']}). It is misprinted, or from another instance."
+            )
+    return found
+
+
+def _unknown_instances(data: ReportData) -> list[str]:
+    known = {name for results in data.sources for name in results.manifest["suite"].get("instances", ())}
+    found = []
+    for key, what in (("quoted", "Quoted figures"), ("best_known", "Best-known values")):
+        rows = supplied_rows(data.sources, key)
+        unknown = {row["instance"]: None for row in rows if not row["instance_id"]}
+        if names := [name for name in unknown if key == "best_known" or name not in known]:
+            listed = ", ".join(names[:_MOST_NAMES]) + (", ..." if len(names) > _MOST_NAMES else "")
+            found.append(f"{what} are left out for {len(names):,} unknown instance(s): {one_line(listed)}.")
+    return found
+
+
 def alarms(data: ReportData) -> list[str]:
+    """Return the warnings that concern the whole report, and stand above its verdicts."""
     wrong = data.instances.dropna(subset="contradiction")
     found = [
         f"Contradiction on {name}: {text}."
         for name, text in zip(wrong["instance"], wrong["contradiction"], strict=True)
     ]
-    found += _new_bests(data)
+    found += [*impossible_figures(data), *_unknown_instances(data), *_new_bests(data)]
     sources = data.instances.set_index("instance")["optimum_source"]
     found += [f"{name} is {source}." for name, source in sources[sources.str.startswith(NO_SELECTION)].items()]
     if len(data.runs) < data.planned:

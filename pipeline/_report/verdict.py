@@ -10,7 +10,7 @@ from pipeline._report.statistics.significance import Significance
 
 
 def _too_small(significance: Significance, pair: Any) -> str:
-    tests = int(significance.pairwise["p"].count())
+    tests = pair.corrected_over
     hopeless = "too few for any outcome to be significant"
     if tests > 1:
         hopeless += f" after Holm's correction over {tests} tests"
@@ -53,12 +53,19 @@ def verdict(significance: Significance) -> str:
     if len(level) == len(comparison.labels):
         return f"All solvers tie {over}, with {gap}; there is nothing to test."
 
-    rival = next(label for label in others if label not in level)
-    if ranking["rank"][rival] == ranking["rank"][best]:
+    following = next(label for label in others if label not in level)
+    rival = following
+    role = "the next"
+    if significance.has_chosen_baseline and significance.baseline in level:
+        best = significance.baseline
+    elif significance.has_chosen_baseline:
+        rival = significance.baseline
+        role = "the baseline"
+    if ranking["rank"][following] == ranking["rank"][best]:
         leaders = f"{best} shares the best mean rank"
     elif len(level) == 1:
         leaders = f"{best} is best by mean rank"
     else:
         leaders = f"{', '.join(level[:-1])} and {level[-1]} tie for best by mean rank"
-    lead = f"{leaders} {over}, with {gap} against {ranking['gap'][rival]:.4g}% for the next, {rival}."
+    lead = f"{leaders} {over}, with {gap} against {ranking['gap'][rival]:.4g}% for {role}, {rival}."
     return f"{lead} {_finding(significance, best, rival)}"

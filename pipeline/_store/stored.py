@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from pipeline._common.errors import StoreError
 from pipeline._common.parquet import read_parquet
@@ -99,6 +100,16 @@ class Stored:
                 "may have been at fault; the same `pipeline run` does them again"
             )
         return table
+
+    def rows_of(self, run_ids: list[str], columns: list[str]) -> list[dict[str, Any]]:
+        """Return the rows of a few runs without holding the others in memory. `columns` must include `run_id`."""
+        ids = pa.array(run_ids, pa.string())
+
+        def read() -> list[dict[str, Any]]:
+            pieces = (piece.filter(pc.is_in(piece["run_id"], ids)) for piece in self.pieces(columns))
+            return [row for piece in pieces for row in piece.to_pylist()]
+
+        return self._retrying(read)
 
     def run_frame(self, columns: list[str]) -> "pd.DataFrame":
         return _frame(self.run_table(columns))

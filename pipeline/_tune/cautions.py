@@ -10,12 +10,15 @@ from pipeline._tune.design import Design
 from pipeline._tune.space import Range
 from pipeline._tune.split import InstanceSplit
 from pipeline._tune.study import Study
-from solvers._problems import Problem
+from solvers._problems import LinearProblem, Problem
 
 _EDGE = 0.02  # of a range
 
 
 def _items(problem: Problem) -> bytes:
+    """Return a hash of the items without the capacity, or of the whole problem if it is not linear."""
+    if not isinstance(problem, LinearProblem):
+        return problem.identity().encode()
     return hashlib.sha256(problem.profits.tobytes() + problem.weights.tobytes()).digest()
 
 

@@ -8,12 +8,13 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodFormatter
 
 from pipeline._common.text import one_line
-from pipeline._report.plots.canvas import STYLE, Plot, add_legend, finish, fit, new_axes, short
+from pipeline._report.plots.canvas import STYLE, Plot, add_legend, finish, fit, new_axes
 from pipeline._report.plots.styles import Style
 from pipeline._tune.space import Choices, Range, written
 from pipeline._tune.study import Study
 
 _MOST_LEVEL_LETTERS = 60  # of the choices under an axis
+_LONGEST_CHOICE = 32
 
 
 def _scatter(study: Study, places: list[float | None], style: Style) -> tuple[Axes, dict[str, dict[str, Any]]]:
@@ -24,7 +25,7 @@ def _scatter(study: Study, places: list[float | None], style: Style) -> tuple[Ax
         "untuned": ring | {"marker": "s", "markersize": 11},
         "chosen": ring,
     }
-    axes = new_axes(["best so far"])
+    axes = new_axes()
     for look, trials in zip(looks.values(), (study.trials, study.trials[:1], [study.best]), strict=True):
         points = [(place, trial.gap) for trial in trials if (place := places[trial.number - 1]) is not None]
         axes.plot([x for x, _ in points], [y for _, y in points], clip_on=False, **look)
@@ -50,8 +51,12 @@ def _mark_range(axes: Axes, axis: Range) -> None:
     axes.set_xlim(axis.at_share(-0.04), axis.at_share(1.04))
 
 
+def _shortened(choice: str) -> str:
+    return choice if len(choice) <= _LONGEST_CHOICE else f"{choice[:15]}…{choice[-16:]}"
+
+
 def _mark_choices(axes: Axes, axis: Choices) -> None:
-    titles = [short(one_line(written(value))) for value in axis.values]
+    titles = [_shortened(one_line(written(value))) for value in axis.values]
     axes.set_xticks(range(axis.count), titles)
     if sum(map(len, titles)) > _MOST_LEVEL_LETTERS:
         axes.tick_params("x", labelsize=6, labelrotation=15)

@@ -37,7 +37,7 @@ def test_the_first_screen_has_the_verdict_the_ranking_and_a_plot(page):
 
 
 def test_long_tables_are_folded_away(page):
-    assert page.locator("table").count() == 7
+    assert page.locator("table").count() == 8
     assert page.locator("table:visible").count() == 1
 
 

@@ -12,7 +12,7 @@ from pipeline._report.plots.canvas import STYLE, finish, new_axes
 def test_a_pdf_embeds_its_glyphs_without_the_tables_for_laying_them_out():
     before = subset.Options().drop_tables
     with rc_context(STYLE):
-        axes = new_axes(["a"])
+        axes = new_axes()
         axes.set_xlabel("Zü")
         pdf = finish(axes, "name", "caption").pdf
     (stream,) = re.findall(rb"/Length1 .*?stream\n(.*?)\nendstream", pdf, re.DOTALL)

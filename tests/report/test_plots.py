@@ -1,13 +1,19 @@
+from unittest.mock import patch
+
+import matplotlib as mpl
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
+import pipeline
 from pipeline._report.data import traces
 from pipeline._report.data.curves import sample_curves
 from pipeline._report.data.gather import Subset
-from pipeline._report.plots.canvas import fit
+from pipeline._report.plots.canvas import STYLE, add_legend, fit, new_axes
 from pipeline._report.plots.draw import cliques, draw
+from pipeline._report.plots.series import series_plots
 from pipeline._report.plots.styles import styles
+from solvers import Knapsack, solver
 from tests.report.folders import compared, ladder, stored
 
 
@@ -87,3 +93,29 @@ def test_a_bar_joins_only_solvers_that_no_test_separates(tmp_path):
 
 def test_the_folder_has_each_plot_as_pdf_and_png(real):
     assert [len(list((real / "out/report").glob(glob))) for glob in ("*.pdf", "*.png")] == [7, 7]
+
+
+@pytest.mark.parametrize(
+    "label", ["ga", "ga[population=100,generations=100,crossover=multi-point,flips=0] ", "W" * 300]
+)
+def test_long_labels_neither_squeeze_the_axes_nor_leave_the_figure(label):
+    with mpl.rc_context(STYLE):
+        axes = new_axes()
+        add_legend(axes, {f"{label}{number}": {} for number in range(5)})
+        figure = axes.figure
+        legend = (axes.get_legend() or figure.legends[0]).get_window_extent()
+    assert axes.bbox.width >= 4.3 * figure.dpi and axes.bbox.height >= 2.7 * figure.dpi
+    assert figure.bbox.contains(*legend.min) and figure.bbox.contains(*legend.max) and not legend.overlaps(axes.bbox)
+
+
+def test_a_recorded_series_is_plotted(tmp_path):
+    @solver("recorder", problem=Knapsack)
+    def recorder(problem, search):
+        search.record(**{"../mean diversity": np.linspace(1, 0, 1500), "words": ["a", "b"], "count": 3})
+        return search.best
+
+    suite = {"instances": [Knapsack([2, 3], [2, 3], 4)], "solvers": [recorder, "greedy"], "repeats": 2}
+    with patch("pipeline._report.section.draw", lambda significance, _: series_plots(significance.comparison)):
+        pipeline.run(suite, tmp_path, in_process=True)
+    assert [path.name for path in tmp_path.glob("report/*.pdf")] == ["kp01-series--mean-diversity.pdf"]
+    assert "median and quartiles over 2 runs" in (tmp_path / "report/index.html").read_text()

@@ -46,3 +46,21 @@ def test_a_notebook_shows_the_verdict_and_the_ranking_with_labels_as_text(real):
     html = pipeline.load(real / "out")._repr_html_()
     assert "is best by mean rank" in html and "<th>mean gap %</th>" in html
     assert "&lt;script&gt;" in html and "<script>" not in html
+
+
+def test_several_folders_load_as_one(tmp_path):
+    first = stored(tmp_path / "first", {"a": [[990, 980]] * 2, "b": [[900, 910]] * 2}, proved=False)
+    second = stored(tmp_path / "second", {"b": [[900, 910]] * 3, "c": [[800, 810]] * 3})
+    for results in (pipeline.load(first.folder, second.folder), pipeline.load([first.folder, second.folder])):
+        assert results.runs.groupby("label").size().to_dict() == {"a": 4, "b": 6, "c": 6}
+        assert results.runs["optimum"].eq(1000).all() and set(results.runs["folder"]) == set(results.folders)
+        assert results.ranking["label"].tolist() == ["a", "b", "c"]
+        assert results.instances["optimum"].tolist() == [1000] * 3 and len(results.traces) == 2 * 16
+
+
+def test_a_label_with_two_meanings_gets_its_folders_name_in_every_table(tmp_path):
+    folders = [stored(tmp_path / name, {"a": [990]}).folder for name in ("x", "y")]
+    manifest = tmp_path / "y/manifest.json"
+    manifest.write_text(manifest.read_text().replace('"version": "1"', '"version": "2"'))
+    results = pipeline.load(folders)
+    assert results.runs["label"].tolist() == results.ranking["label"].tolist() == [f"a ({each})" for each in folders]

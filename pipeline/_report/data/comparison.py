@@ -7,7 +7,9 @@ import pandas as pd
 
 from pipeline._report.data.gather import ReportData
 from pipeline._report.data.objective import Objective, merit
+from pipeline._report.data.quoted import quoted_figures
 from pipeline._report.data.relaxations import gap_to, lp_bounds
+from pipeline._report.data.repeats import with_identical_repeats
 from solvers._problems import PROBLEMS
 
 
@@ -32,7 +34,7 @@ class Comparison:
         figures = pd.DataFrame(
             {
                 **{name: runs[name] for name in ("ok", "hit", "wall_seconds")},
-                **{f"good_{name}": runs[name].where(runs["ok"]) for name in ("profit", "gap")},
+                **{f"good_{name}": runs[name].where(runs["ok"]) for name in ("profit", "gap", "evaluations")},
                 "merit": merit(runs["profit_scaled"].where(runs["ok"]), of_runs),
                 "shortfall": runs["shortfall"].astype(float),
             },
@@ -43,6 +45,7 @@ class Comparison:
             good=("ok", "sum"),
             hits=("hit", "mean"),
             seconds=("wall_seconds", "mean"),
+            evaluations=("good_evaluations", "mean"),
             best=("merit", "max"),
             worst=("merit", "min"),
             mean=("good_profit", "mean"),
@@ -102,7 +105,7 @@ class Comparison:
         """A row for each solver, best first."""
         basis = self.common if len(self.common) else self.gaps
         is_ranked = self.instances.index.isin(basis.index)[self.cells.index.codes[0]]
-        means = self.cells.loc[is_ranked, ["hits", "seconds"]].groupby("label").mean()
+        means = self.cells.loc[is_ranked, ["hits", "seconds", "evaluations"]].groupby("label").mean()
         counts = self.cells[["runs", "good"]].groupby("label").sum()
         table = pd.DataFrame(
             {
@@ -112,6 +115,7 @@ class Comparison:
                 "seconds": means["seconds"],
                 "runs": counts["runs"],
                 "failed": counts["runs"] - counts["good"],
+                "evaluations": means["evaluations"].where(means["evaluations"] > 0),
             }
         )
         return table.reindex(self.listed).sort_values(["rank", "gap"], kind="stable")
@@ -133,6 +137,23 @@ class Comparison:
 
     def is_stochastic(self, label: str) -> bool:
         return self.data.solvers[label]["stochastic"]
+
+    @cached_property
+    def identical_repeats(self) -> list[str]:
+        """The stochastic solvers whose repeats are copies of one run."""
+        return with_identical_repeats(self.data, self.runs)
+
+    def varies(self, label: str) -> bool:
+        """Return whether the tests take the solver's runs on an instance as a sample, and not as one result."""
+        if label not in self.identical_repeats:
+            return self.is_stochastic(label)
+        cells = self.cells.xs(label, level="label")
+        return bool(((cells["best"] != cells["worst"]).fillna(True) | (cells["good"] < cells["runs"])).any())
+
+    @cached_property
+    def quoted(self) -> pd.DataFrame:
+        """The figures from other papers, as `quoted_figures` gives them."""
+        return quoted_figures(self.data.sources, self.instances)
 
     @property
     def reference_name(self) -> str:

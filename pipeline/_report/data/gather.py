@@ -18,7 +18,7 @@ from pipeline._store.stored import Stored
 from solvers import InputError
 from solvers._problems import PROBLEMS
 
-_TEXTS = ["problem", "solver", "status", "error", "details", "stop_reason"]
+_TEXTS = ["problem", "solver", "status", "error", "stop_reason"]
 _NUMBERS = ["repeat", "profit", "evaluations", "wall_seconds"]
 _KEYS = ["run_id", "instance_id", "label"]
 _EMPTY = RUNS.empty_table().select([*_KEYS, "profit_scaled", *_TEXTS, *_NUMBERS])
@@ -68,13 +68,16 @@ def _frame(tables: list[pa.Table], instances: pd.DataFrame, labels: list[str]) -
     )
 
 
+def without_duplicates(runs: pd.DataFrame) -> pd.DataFrame:
+    """Count a run that several folders hold once, and as a success if it was one in any."""
+    successes_first = (runs["status"] != "ok").to_numpy().argsort(kind="stable")
+    return runs.iloc[successes_first].drop_duplicates(["run_id", "label"]).sort_index()
+
+
 def read_runs(readers: list[RunReader], instances: pd.DataFrame, labels: list[str]) -> pd.DataFrame:
-    """A run that several folders hold counts once, and as a success if it was one in any."""
     runs = _frame([reader.runs() for reader in readers], instances, labels)
     runs["ok"] = runs["status"] == "ok"
-    if len(readers) == 1:
-        return runs
-    return runs.sort_values("ok", ascending=False, kind="stable").drop_duplicates(["run_id", "label"]).sort_index()
+    return runs if len(readers) == 1 else without_duplicates(runs)
 
 
 def count_planned(readers: list[RunReader]) -> int:
@@ -116,6 +119,7 @@ class ReportData:
     instances: pd.DataFrame  # indexed by content hash
     solvers: dict[str, dict[str, Any]]  # by label, as in the manifest; those outside the part too
     planned: int
+    labels: list[dict[str, str]]  # for each source, the label here of each of its own
 
     @property
     def kinds(self) -> list[str]:
@@ -126,9 +130,17 @@ class ReportData:
     def settings(self) -> dict[str, Any]:
         return self.sources[0].manifest["suite"]["report"]
 
+    def stored_column(self, runs: pd.DataFrame, name: str) -> pd.Series:
+        """Read a column that is too large to keep for all runs, for some rows of `runs`."""
+        values: dict[str, Any] = {}
+        for number, own in runs.groupby("source"):
+            rows = self.sources[number].rows_of(own["run_id"].tolist(), ["run_id", name])
+            values |= {row["run_id"]: row[name] for row in rows}
+        return pd.Series([values[run_id] for run_id in runs["run_id"]], runs.index, object)
 
-def _renamed(sources: list[Stored]) -> list[dict[str, str]]:
-    """A label that means different things in different folders gets its folder's name."""
+
+def distinct_labels(sources: list[Stored]) -> list[dict[str, str]]:
+    """Return each folder's labels. One that means different things in different folders gets its folder's name."""
     settings = [
         {
             s["label"]: repr([s["origin"]["name"], s["version"], s["params"], s["budget"]])
@@ -144,7 +156,7 @@ def _renamed(sources: list[Stored]) -> list[dict[str, str]]:
 
 
 def gather(sources: list[Stored], part: Subset = WHOLE) -> ReportData:
-    renamed = _renamed(sources)
+    renamed = distinct_labels(sources)
     solvers = {
         names[each["label"]]: each
         for results, names in zip(sources, renamed, strict=True)
@@ -173,4 +185,4 @@ def gather(sources: list[Stored], part: Subset = WHOLE) -> ReportData:
         runs = runs[~is_infeasible].reset_index(drop=True)
         planned -= int(is_infeasible.sum())
     pa.default_memory_pool().release_unused()
-    return ReportData(sources, part, runs, instances, solvers, planned)
+    return ReportData(sources, part, runs, instances, solvers, planned, renamed)

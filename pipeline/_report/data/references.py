@@ -31,6 +31,10 @@ def merged_instances(sources: list[Stored]) -> pd.DataFrame:
     grouped = every.groupby("instance_id", sort=False)
     # The first that is not null, so one folder's proof serves all.
     instances = grouped.first() if len(sources) > 1 else every.set_index("instance_id")
+    if len(sources) > 1:
+        merits = merit(every["best_known_scaled"], directions(every)).dropna().sort_values(kind="stable")
+        published = every.loc[merits.index].drop_duplicates("instance_id", keep="last").set_index("instance_id")
+        instances[list(BEST_KNOWN)] = published[list(BEST_KNOWN)].reindex(instances.index)
     known = every.dropna(subset="optimum_scaled").drop_duplicates("instance_id").set_index("instance_id")
     instances["direction"] = directions(instances)
     best = best_of(every["lower_bound_scaled"], directions(every), every["instance_id"])[instances.index].fillna(0)

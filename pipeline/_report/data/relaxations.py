@@ -31,7 +31,7 @@ def lp_bounds(sources: list[Stored], kind: str, keys: pd.Index) -> pd.Series:
         for results in sources:
             with results.reading(INSTANCES):
                 for key, problem in stored_problems(results.files, set(keys) - bounds.keys()):
-                    if problem.weights.size <= _MOST_WEIGHTS:
+                    if problem.data_size <= _MOST_WEIGHTS:
                         bounds[key] = _BOUNDS[kind](problem) / 10**problem.profit_decimals
     return pd.Series(bounds, index=keys, dtype=float)
 

@@ -27,7 +27,7 @@ for (const section of document.querySelectorAll("section.table")) {
     const keys = new Map(rows.map((row) => [row, row.cells[column].textContent.trim()]));
     const compare = header.classList.contains("text")
       ? new Intl.Collator(undefined, { numeric: true }).compare
-      : (a, b) => (a === "-") - (b === "-") || a - b || 0;
+      : (a, b) => (a === "-") - (b === "-") || a.replaceAll(",", "") - b.replaceAll(",", "") || 0;
     rows.sort((a, b) => sign * compare(keys.get(a), keys.get(b)));
     draw();
   }));

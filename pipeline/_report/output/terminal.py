@@ -10,13 +10,8 @@ from rich.text import Text
 from pipeline._common.text import one_line
 
 BRIEF = "report/brief.json"
-_DISPENSABLE = [
-    "runs",
-    "failed",
-    "time s",
-    "mean LP gap %",
-    "success %",
-]  # in the order that a narrow terminal loses them
+# A narrow terminal loses these columns, in this order.
+_DISPENSABLE = ["runs", "failed", "time s", "mean LP gap %", "success %", "evaluations"]
 _MOST_WARNINGS = 5
 _WIDEST_TEXT = 100
 

@@ -2,10 +2,12 @@
 
 import io
 import math
+import re
 import warnings
 from collections.abc import Iterable
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 from unittest.mock import patch
 
@@ -30,7 +32,12 @@ STYLE: dict[Any, Any] = {
     "legend.frameon": False,
 }
 _WIDTH = 7.0  # inches
-_LONGEST_LABEL = 32
+_HEIGHT = 3.4
+_LINE_HEIGHT = 0.16
+_MARGINS = 0.65  # above and below the axes
+_HANDLE_WIDTH = 0.77  # of a legend's entry, without its text
+_WIDEST_BESIDE = 1.1  # A legend with a wider label goes below the axes.
+_MOST_LINES = 6  # of a label
 _LAYOUT_TABLES = ("GDEF", "GPOS", "GSUB", "MATH", "kern")
 _MOST_TICKS = 8
 _MOST_DECADES = 7
@@ -88,28 +95,66 @@ class Plot:
     pdf: bytes
 
 
-def short(label: str) -> str:
-    return label if len(label) <= _LONGEST_LABEL else f"{label[:15]}…{label[-16:]}"
-
-
-def label_width(labels: list[str]) -> float:
-    """That of the widest, as a share of the figure."""
+@lru_cache(1024)
+def _inches(text: str) -> float:
     font = FontProperties(size=STYLE["font.size"])
-    with warnings.catch_warnings(action="ignore"):  # glyphs that the font lacks
-        points = max(text_to_path.get_text_width_height_descent(short(label), font, False)[0] for label in labels)
-    return points / 72 / _WIDTH
+    with warnings.catch_warnings(action="ignore"):  # The font may lack some glyphs.
+        return text_to_path.get_text_width_height_descent(text, font, False)[0] / 72
 
 
-def new_axes(labels: list[str], left: float = 0.11, right: float | None = None) -> Axes:
-    """With no `right`, there is room for a legend."""
-    height = max(3.4, 0.8 + 0.19 * len(labels))
-    right = 0.89 - label_width(labels) if right is None else right
-    return Figure((_WIDTH, height)).add_axes((left, 0.5 / height, right - left, 1 - 0.65 / height))
+def wrapped(label: str, inches: float) -> str:
+    """Break a label into lines of this width, if possible after a comma, a bracket or the like."""
+    lines = [""]
+    for word in re.findall(r"[^ ,\[_/-]*[ ,\[_/-]?", label):
+        for piece in [word] if _inches(word) <= inches else word:
+            if lines[-1] and _inches(lines[-1] + piece) > inches:
+                lines.append("")
+            lines[-1] += piece
+    if len(lines) > _MOST_LINES:
+        lines[_MOST_LINES - 2 : -1] = ["…"]
+    return "\n".join(line.strip() for line in lines)
+
+
+def label_width(labels: Iterable[str]) -> float:
+    """Return the width of the widest line, as a share of the figure's."""
+    return max((_inches(line) for label in labels for line in label.split("\n")), default=0) / _WIDTH
+
+
+def rows_height(labels: list[str]) -> float:
+    """Return the inches that labels take in rows of equal height."""
+    return len(labels) * (0.03 + _LINE_HEIGHT * max((label.count("\n") + 1 for label in labels), default=1))
+
+
+def _place(axes: Axes, left: float, right: float, content: float, below: float = 0) -> Axes:
+    """Make the figure as tall as the axes need for `content` inches, with `below` inches free under them."""
+    inner = max(_HEIGHT - _MARGINS, content + 0.15)
+    height = inner + _MARGINS + below
+    figure = axes.get_figure(root=True)
+    assert figure is not None
+    figure.set_size_inches(_WIDTH, height)
+    axes.set_position((left, (0.5 + below) / height, right - left, inner / height))
+    return axes
+
+
+def new_axes(left: float = 0.11, right: float = 0.97, content: float = 0) -> Axes:
+    """Return axes between two shares of the figure's width, and at least `content` inches tall."""
+    return _place(Figure().add_axes((0, 0, 1, 1)), left, right, content)
 
 
 def add_legend(axes: Axes, looks: dict[str, dict[str, Any]]) -> None:
+    """Put short labels beside the axes. Long ones go below them in full, and the figure grows to hold them."""
     handles = [Line2D([], [], **look) for look in looks.values()]
-    axes.legend(handles, list(map(short, looks)), loc="upper left", bbox_to_anchor=(1, 1), handlelength=3.6)
+    labels = [wrapped(label, _WIDTH - _HANDLE_WIDTH - 0.3) for label in looks]
+    left = axes.get_position().x0
+    width = label_width(labels) * _WIDTH
+    if width <= _WIDEST_BESIDE:
+        _place(axes, left, 1 - (width + _HANDLE_WIDTH) / _WIDTH, rows_height(labels))
+        axes.legend(handles, labels, loc="upper left", bbox_to_anchor=(1, 1), handlelength=3.6)
+        return
+    columns = max(1, int(_WIDTH // (width + _HANDLE_WIDTH + 0.1)))
+    tallest_column = labels[: math.ceil(len(labels) / columns)]
+    _place(axes, left, 0.97, 0, below=0.15 + sum(rows_height([label]) for label in tallest_column))
+    axes.figure.legend(handles, labels, loc="lower center", ncols=columns, handlelength=3.6)
 
 
 def marked_points(count: int, place: int) -> list[int]:

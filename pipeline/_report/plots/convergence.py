@@ -12,12 +12,14 @@ Lines = dict[str, tuple[np.ndarray, np.ndarray]]  # x and y, by solver
 _ENDS = "A curve ends where the solver's last run ended."
 
 
-def line_axes(comparison: Comparison, lines: Lines, left: float = 0.11, drawstyle: str = "default") -> Axes:
+def line_axes(
+    comparison: Comparison, lines: Lines, left: float = 0.11, drawstyle: str = "default", logarithmic: bool = True
+) -> Axes:
     looks = styles(comparison.data.solvers)
-    axes = new_axes(comparison.labels, left)
+    axes = new_axes(left)
     for place, (label, (x, y)) in enumerate(lines.items()):
         axes.plot(x, y, drawstyle=drawstyle, markevery=marked_points(len(x), place), **looks[label].line)
-    fit(axes, "x", [x for x, _ in lines.values()])
+    fit(axes, "x", [x for x, _ in lines.values()], logarithmic)
     add_legend(axes, {label: looks[label].line for label in lines})
     return axes
 

@@ -7,13 +7,25 @@ from pipeline._report.data.comparison import Comparison
 from pipeline._report.data.curves import Curves
 from pipeline._report.data.objective import performance_ratios
 from pipeline._report.data.traces import AXES
-from pipeline._report.plots.canvas import STYLE, Plot, add_legend, finish, fit, label_width, new_axes, short
+from pipeline._report.plots.canvas import (
+    STYLE,
+    Plot,
+    add_legend,
+    finish,
+    fit,
+    label_width,
+    new_axes,
+    rows_height,
+    wrapped,
+)
 from pipeline._report.plots.convergence import convergence, line_axes, profit_convergence, targets
+from pipeline._report.plots.series import series_plots
 from pipeline._report.plots.styles import styles
 from pipeline._report.statistics.rank_tests import ALPHA
 from pipeline._report.statistics.significance import Significance
 
 _MOST_STEPS = 500
+_WIDEST_LABEL = 1.45  # inches; a longer one takes several lines
 
 
 def cliques(significance: Significance) -> list[tuple[int, int]]:
@@ -34,17 +46,19 @@ def critical_difference(significance: Significance) -> Plot:
     comparison, bars = significance.comparison, cliques(significance)
     labels, ranks = comparison.labels, comparison.ranking["rank"].to_numpy()
     looks = styles(comparison.data.solvers)
-    margin = min(0.42, 0.1 + label_width(labels))
+    texts = [wrapped(f"{label} ({rank:.2f})", _WIDEST_LABEL) for label, rank in zip(labels, ranks, strict=True)]
+    margin = 0.03 + label_width(texts)
     half = (len(labels) + 1) // 2
     top = 0.4 * len(bars) + 1
-    axes = new_axes(labels, left=margin, right=1 - margin)
+    axes = new_axes(margin, 1 - margin, content=1.3 * rows_height(texts) / len(texts) * (top + half))
     for place, (label, rank) in enumerate(zip(labels, ranks, strict=True)):
         if place < half:
             edge, height, side = 0.8, top + place, "right"
         else:
             edge, height, side = len(labels) + 0.2, top + len(labels) - 1 - place, "left"
         axes.plot([rank, rank, edge], [0, height, height], markevery=[1], **looks[label].line)
-        axes.text(edge, height, f" {short(label)} ({rank:.2f}) ", ha=side, va="center")
+        offset = (-4 if side == "right" else 4, 0)
+        axes.annotate(texts[place], (edge, height), offset, textcoords="offset points", ha=side, va="center")
     for place, (first, last) in enumerate(bars):
         axes.plot([ranks[first] - 0.03, ranks[last] + 0.03], [0.4 * (place + 1)] * 2, "k", linewidth=3)
     axes.set(xlabel="mean rank", xlim=(0.8, len(labels) + 0.2), ylim=(0, top + half - 0.5), yticks=[])
@@ -55,6 +69,8 @@ def critical_difference(significance: Significance) -> Plot:
         "Critical-difference diagram of the mean ranks: a bar joins solvers that the Holm-corrected "
         f"signed-rank tests do not separate at {ALPHA}."
     )
+    if significance.has_chosen_baseline:
+        caption += f" The pairs with the baseline {significance.baseline} are corrected among themselves."
     if significance.pairwise["needed"].notna().all():
         caption += " The instances are too few for any outcome to be significant."
     return finish(axes, f"{comparison.kind}-critical-difference", caption)
@@ -64,14 +80,15 @@ def _distributions(comparison: Comparison) -> Plot:
     labels, looks = comparison.labels, styles(comparison.data.solvers)
     gaps, owners = comparison.runs["gap"], comparison.runs["label"]
     summaries = [np.percentile(gaps[owners == label], [0, 25, 50, 75, 100]) for label in labels]
-    axes = new_axes(labels, left=0.04 + label_width(labels), right=0.97)
+    texts = [wrapped(label, _WIDEST_LABEL) for label in labels]
+    axes = new_axes(left=0.04 + label_width(texts), content=rows_height(texts))
     for row, (label, (least, low, median, high, most)) in enumerate(zip(labels, summaries, strict=True)):
         look = looks[label]
         axes.plot([least, most], [row, row], **look.stroke)
         axes.plot([low, high], [row, row], color=look.colour, alpha=0.35, linewidth=11, solid_capstyle="butt")
         axes.plot([median], [row], **look.point | {"markersize": 7})
     fit(axes, "x", summaries)
-    axes.set_yticks(range(len(labels)), list(map(short, labels)))
+    axes.set_yticks(range(len(labels)), texts)
     axes.set(xlabel="gap %: range, quartiles and median", ylim=(len(labels) - 0.5, -0.5))
     return finish(
         axes, f"{comparison.kind}-gaps", "Gaps of all runs: the range, the quartiles and, marked, the median."
@@ -81,7 +98,7 @@ def _distributions(comparison: Comparison) -> Plot:
 def _quality_against_time(comparison: Comparison) -> Plot:
     ranking, looks = comparison.ranking, styles(comparison.data.solvers)
     points = {label: looks[label].point | {"markersize": 7, "linestyle": ""} for label in comparison.labels}
-    axes = new_axes(comparison.labels)
+    axes = new_axes()
     for label, look in points.items():
         axes.plot(ranking["seconds"][label], ranking["gap"][label], **look)
     fit(axes, "x", [ranking["seconds"].to_numpy()])
@@ -122,4 +139,5 @@ def draw(significance: Significance, curves: Curves) -> list[Plot]:
         plots += [_distributions(comparison), _quality_against_time(comparison), targets(comparison, curves)]
         if len(comparison.labels) > 1 and len(comparison.common) > 1:
             plots += [_profiles(comparison), critical_difference(significance)]
+        plots += series_plots(comparison)
     return plots

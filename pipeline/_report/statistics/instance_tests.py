@@ -52,7 +52,7 @@ def _tests(comparison: Comparison, rows: np.ndarray, runs: np.ndarray, varies: n
 def _outcomes(comparison: Comparison, rows: np.ndarray) -> pd.DataFrame:
     instance_of, solver_of = (np.asarray(codes) for codes in comparison.cells.index.codes)
     runs = comparison.cells["runs"].to_numpy()[rows]
-    varies = np.array([comparison.is_stochastic(label) for label in comparison.listed])[solver_of[rows]]
+    varies = np.array([comparison.varies(label) for label in comparison.listed])[solver_of[rows]]
     names, p, effect = _tests(comparison, rows, runs, varies)
 
     family, instances = pd.factorize(instance_of[rows[:, 0]])

@@ -49,10 +49,10 @@ def given(comparison: Comparison, label: str, parameter: str, default: Any) -> A
 def details(comparison: Comparison, label: str) -> dict[str, dict[str, Any]]:
     """By instance, what a deterministic solver recorded, with its `profit` and `stop_reason`."""
     runs = comparison.runs
-    runs = runs[(runs["label"] == label) & runs["ok"] & runs["details"].notna()]
+    runs = runs[(runs["label"] == label) & runs["ok"]]
     found = {}
-    for run in runs.itertuples():
-        if figures := json.loads(run.details):  # none where the answer was plain and no algorithm ran
+    for run, text in zip(runs.itertuples(), comparison.data.stored_column(runs, "details"), strict=True):
+        if figures := json.loads(text or "{}"):  # none where the answer was plain and no algorithm ran
             found[run.instance_id] = figures | {"profit": run.profit, "stop_reason": run.stop_reason}
     return found
 

@@ -8,6 +8,7 @@ from pipeline._report.data.comparison import Comparison
 from pipeline._report.studies.common import Published, details, labels_of, recognised, table, wide, with_rows
 from pipeline._report.tables.table import ReportTable
 from pipeline._store.instances import stored_problems
+from solvers import Knapsack
 from solvers._problems.one_capacity import dispersion
 
 _COEFFICIENTS = ["wdc", "pdc", "rdc"]
@@ -19,8 +20,9 @@ def _inverse_rdc(comparison: Comparison) -> pd.Series:
     found = {}
     for source in comparison.data.sources:
         for key, problem in stored_problems(source.files):
-            worthy = problem.profits > 0
-            found[key] = dispersion(problem.weights[worthy] / problem.profits[worthy])
+            if isinstance(problem, Knapsack):
+                worthy = problem.profits > 0
+                found[key] = dispersion(problem.weights[worthy] / problem.profits[worthy])
     return pd.Series(found, dtype=float)
 
 

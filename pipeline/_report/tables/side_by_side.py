@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pipeline._report.data.objective import best_of
+from pipeline._report.data.quoted import FIGURES
 from pipeline._report.statistics.significance import Significance
 from pipeline._report.tables.significance import method_on_instances
 from pipeline._report.tables.summaries import in_units
@@ -72,6 +73,8 @@ def _note(significance: Significance, groups: list[ColumnGroup], count: int) -> 
             f"+ a win, ≈ a tie, − a loss{', ? untested' if '?' in marks else ''}. {method_on_instances(significance)} "
             "Two deterministic solvers are compared directly."
         )
+    if len(comparison.quoted):
+        parts.append("Quoted figures are from other papers. They were not run here, and are never bold or tested.")
     if "*" in marks:
         parts.append("* Not proved optimal.")
     if "†" in marks:
@@ -100,6 +103,12 @@ def side_by_side(significance: Significance) -> WideTable:
         foot = _foot(significance, label) if has_foot else []
         groups.append(ColumnGroup(label, _columns(frame, comparison.is_stochastic(label)), foot))
         flat |= {f"{label} {name}": frame[name].tolist() for name in ("best", "mean", "std", "outcome")}
+    for solver, figures in comparison.quoted.groupby("solver", sort=False):
+        figures = figures.set_index("instance_id").reindex(facts.index)
+        given = [name for name in FIGURES if figures[name].notna().any()] or FIGURES[:1]
+        columns = {name: [WideCell(shown(value, "exact")) for value in figures[name]] for name in given}
+        groups.append(ColumnGroup(f"{solver} (quoted)", columns, ["not tested", "-"] if has_foot else []))
+        flat |= {f"{solver} (quoted) {name}": figures[name].tolist() for name in FIGURES}
     return WideTable(
         f"{comparison.kind}-side-by-side",
         f"{comparison.title}: solvers side by side",

@@ -11,7 +11,7 @@ from pipeline._report.tables.table import FrameRows, ReportTable
 
 
 def method_on_instances(significance: Significance) -> str:
-    family = "all pairs of solvers" if significance.has_one_instance else "the solvers on one instance"
+    family = "all pairs of solvers" if significance.tests_all_pairs_of_runs else "the solvers on one instance"
     text = (
         f"Each solver's runs against those of {significance.baseline}, two-sided at {ALPHA}, with Holm's correction "
         f"over {family}. A tie is no significant difference."
@@ -48,6 +48,11 @@ def _pairwise(significance: Significance) -> ReportTable:
     else:
         title, basis, unit = "Pairwise tests across instances", "On each instance's mean gap, without ties", "instances"
     tests = significance.pairwise
+    family = "all pairs"
+    if significance.has_chosen_baseline:
+        family = (
+            f"the pairs with the baseline {significance.baseline} for those pairs, and over all pairs for the others"
+        )
     answers = np.select([tests["significant"], tests["needed"].notna()], ["yes", f"too few {unit}"], default="no")
     shown = ["label", "other", "p", "holm_p", "effect", "significant", "test", "instances", "differing", "needed"]
     columns = {"solver": "", "other": "", "p": ".3g", "Holm p": ".3g", "effect": ".2f", "significant": "", "test": ""}
@@ -56,7 +61,7 @@ def _pairwise(significance: Significance) -> ReportTable:
         title,
         columns | {"instances": "d", "differing": "d", f"{unit} needed": "d"},
         FrameRows(tests.assign(significant=answers)[shown]),
-        f"{basis}, with Holm's correction over all pairs. The effect is the rank-biserial correlation; positive "
+        f"{basis}, with Holm's correction over {family}. The effect is the rank-biserial correlation; positive "
         f"favours the first. Where no outcome could be significant, the last column says what it would take. "
         f"{_friedman(significance)}",
     )

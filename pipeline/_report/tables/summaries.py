@@ -7,6 +7,7 @@ import pandas as pd
 
 from pipeline._report.data.comparison import Comparison
 from pipeline._report.data.gather import ReportData
+from pipeline._report.data.objective import Objective
 from pipeline._report.data.relaxations import gap_to
 from pipeline._report.names import naturally
 from pipeline._report.tables.table import MOST_ROWS, FrameRows, ReportTable
@@ -37,6 +38,7 @@ def in_units(scaled: Any, decimals: int) -> Number | None:
 
 def ranking_table(comparison: Comparison) -> ReportTable:
     ranking = comparison.ranking.assign(hits=lambda table: 100 * table["hits"])
+    evaluations = ranking.pop("evaluations")
     columns = {
         "solver": "",
         "mean rank": ".2f",
@@ -49,6 +51,8 @@ def ranking_table(comparison: Comparison) -> ReportTable:
     if comparison.mean_lp_gaps.notna().any():
         ranking["lp_gap"] = comparison.mean_lp_gaps
         columns["mean LP gap %"] = ".4f"
+    ranking["evaluations"] = evaluations
+    columns["evaluations"] = ",.0f"
     leading = {1: ranking["rank"].min(), 2: ranking["gap"].min(), 3: ranking["hits"].max()}
     rows = list(ranking.itertuples(name=None))
     note = f"Means over instances. Gap and success are against {comparison.reference_name}."
@@ -79,6 +83,7 @@ def _result_rows(comparison: Comparison, rows: np.ndarray) -> pd.DataFrame:
     if comparison.lp_bounds.notna().any():
         bounds = comparison.lp_bounds.iloc[cells.index.codes[0]]
         columns += [bounds, pd.Series(gap_to(bounds.to_numpy(), cells["mean"].to_numpy(float)))]
+    columns.append(cells["evaluations"].where(cells["evaluations"] > 0))
     return pd.DataFrame(
         {place: pd.Series(column.to_numpy(object), dtype=object) for place, column in enumerate(columns)}
     )
@@ -94,10 +99,30 @@ def results_table(comparison: Comparison, by_name: bool = True) -> ReportTable:
     return ReportTable(
         f"{comparison.kind}-results",
         f"{comparison.title}: results",
-        _RESULT_COLUMNS | _LP_COLUMNS if comparison.lp_bounds.notna().any() else _RESULT_COLUMNS,
+        _RESULT_COLUMNS | (_LP_COLUMNS if comparison.lp_bounds.notna().any() else {}) | {"evaluations": ",.0f"},
         FrameRows(pd.DataFrame({"row": order}), lambda piece: _result_rows(comparison, piece["row"].to_numpy())),
-        "Profits and gap are over the runs that succeeded; success and mean time are over all. std is the sample's.",
+        "Profits, gap and mean evaluations are over the runs that succeeded; success and mean time are over all. "
+        "std is the sample's.",
         {(row, column) for row in leading for column in (4, 6)},
+    )
+
+
+def quoted_table(comparison: Comparison) -> ReportTable:
+    quoted = comparison.quoted
+    facts = comparison.instances.loc[quoted["instance_id"]]
+    objective = Objective.in_units(facts)
+    rows = quoted.drop(columns="instance_id").assign(
+        reference=list(map(in_units, facts["reference"].tolist(), facts["profit_decimals"].tolist())),
+        **{f"{name} gap": objective.gap(quoted[name].to_numpy(float)) for name in ("best", "mean")},
+    )
+    rows.insert(0, "instance", facts["instance"].to_numpy())
+    columns = {"instance": "", "quoted solver": "", "best": "exact", "mean": "exact", "std": "exact", "runs": "d"}
+    return ReportTable(
+        f"{comparison.kind}-quoted",
+        "Figures quoted from other papers",
+        columns | {"reference": "exact", "best gap %": ".4f", "mean gap %": ".4f"},
+        FrameRows(rows.iloc[facts["place_by_name"].to_numpy().argsort(kind="stable")]),
+        f"These were not run here, and enter no ranking and no test. Gaps are to {comparison.reference_name}.",
     )
 
 

@@ -35,12 +35,9 @@ def markdown(text: str) -> str:
     return re.sub(r"([\\`*_\[\]|~$])", r"\\\1", text).replace("&", "&amp;").replace("<", "&lt;")
 
 
-def markdown_table(title: str, lines: list[list[str]], note: str) -> str:
-    """`lines` are escaped already."""
-    parts = [f"**{markdown(title)}**", "\n".join(f"| {' | '.join(line)} |" for line in lines)]
-    if note:
-        parts.append(markdown(note))
-    return "\n\n".join(parts) + "\n"
+def _breakable(text: str) -> str:
+    """Let LaTeX break a line after the marks in a label such as ga[population=100,flips=0]."""
+    return re.sub(r"(?<=[,=/])(?=\S)|(?<=\{\[\})", r"\\allowbreak{}", text)
 
 
 class Rows(Protocol):
@@ -102,6 +99,8 @@ class ReportTable:
     rows: Rows
     note: str = ""
     best: set[tuple[int, int]] = field(default_factory=set)  # (row, column)
+    wrapped: dict[str, float] = field(default_factory=dict)  # columns of long text, with their shares of a line
+    warnings: list[str] = field(default_factory=list)  # printed below the table in Markdown and LaTeX
 
     @cached_property
     def cells(self) -> list[list[str]]:
@@ -131,10 +130,32 @@ class ReportTable:
         )
         return "\n".join([self.title, *map(str.rstrip, body)])
 
+    def _markdown_of(self, lines: list[list[str]]) -> str:
+        """Return the title, the lines, which are already escaped, the note and the warnings."""
+        parts = [f"**{markdown(self.title)}**", "\n".join(f"| {' | '.join(line)} |" for line in lines)]
+        if self.full_note:
+            parts.append(markdown(self.full_note))
+        parts += [f"**Warning.** {markdown(one_line(warning))}" for warning in self.warnings]
+        return "\n\n".join(parts) + "\n"
+
+    def _latex_warnings(self) -> list[str]:
+        """Return paragraphs and not comments, so that a warning cannot reach print unseen."""
+        opening = r"\par\smallskip{\footnotesize\raggedright\noindent\textbf{Warning.} "
+        return [rf"{opening}{latex(one_line(warning))}\par}}" for warning in self.warnings]
+
+    def _latex_row(self, cells: list[str]) -> str:
+        boxed = (
+            rf"\parbox[t]{{{self.wrapped[title]}\linewidth}}{{\raggedright\strut {_breakable(cell)}\strut}}"
+            if title in self.wrapped
+            else cell
+            for title, cell in zip(self.columns, cells, strict=True)
+        )
+        return " & ".join(boxed) + r" \\"
+
     def as_markdown(self) -> str:
         rule = ["---:" if spec else "---" for spec in self.columns.values()]
         lines = [list(map(markdown, self.columns)), rule, *self._marked(markdown, "**@**")]
-        return markdown_table(self.title, lines, self.full_note)
+        return self._markdown_of(lines)
 
     def csv_pieces(self) -> Iterator[str]:
         """Numbers keep all their digits here."""
@@ -157,8 +178,9 @@ class ReportTable:
             r"\toprule",
             " & ".join(map(latex, self.columns)) + r" \\",
             rule,
-            *(" & ".join(row) + r" \\" for row in self._marked(latex, r"\textbf{@}")),
+            *map(self._latex_row, self._marked(latex, r"\textbf{@}")),
             r"\bottomrule",
             rf"\end{{{kind}}}",
+            *self._latex_warnings(),
         ]
         return "\n".join(lines) + "\n"

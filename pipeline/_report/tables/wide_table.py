@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from pipeline._common.text import one_line
-from pipeline._report.tables.table import ReportTable, latex, markdown, markdown_table
+from pipeline._report.tables.table import ReportTable, latex, markdown
 
 # Estimates for \footnotesize, in points. A panel that turns out wider than the line is shrunk to it.
 _PAGE_WIDTH = 470
@@ -75,7 +75,7 @@ class WideTable(ReportTable):
         for row in range(len(self.groups[0].foot)):
             spans = ([markdown(group.foot[row])] + [""] * (len(group.columns) - 1) for group in self.groups)
             lines.append([text for span in spans for text in span])
-        return markdown_table(self.title, lines, self.note)
+        return self._markdown_of(lines)
 
     def _panels(self) -> list[list[ColumnGroup]]:
         """As few as fit the page's width, of like sizes. Each begins with the first group."""
@@ -124,4 +124,4 @@ class WideTable(ReportTable):
         for panel in self._panels():
             for rows in _evenly(len(self.rows), math.ceil(len(self.rows) / _ROWS_PER_PAGE)):
                 lines += self._tabular(panel, rows)
-        return "\n".join([*lines, rf"\noindent {note}\par", r"\endgroup"]) + "\n"
+        return "\n".join([*lines, rf"\noindent {note}\par", r"\endgroup", *self._latex_warnings()]) + "\n"
