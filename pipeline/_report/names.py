@@ -11,13 +11,13 @@ _MOST_CHOICES = 30
 
 
 def naturally(name: str) -> tuple[str | int, ...]:
-    """A sort key that puts 200 before 1000."""
+    """Return a sort key that puts 200 before 1000."""
     parts = re.split(r"([0-9]+)", name.casefold())
     return tuple(int(part) if place % 2 else part for place, part in enumerate(parts))
 
 
 def matching(what: str, names: Sequence[str], globs: Iterable[str]) -> list[str]:
-    """The names that match any glob, or all if there is none. A name with brackets matches itself."""
+    """Return the names that match any glob, or all if there is none. A name with brackets matches itself."""
     found: set[str] = set()
     for glob in globs:
         matches = [glob] if glob in names else [name for name in names if fnmatchcase(name, glob)]

@@ -41,7 +41,8 @@ def _finding(significance: Significance, best: str, rival: str) -> str:
 
 def verdict(significance: Significance) -> str:
     comparison = significance.comparison
-    ranking, common = comparison.ranking, comparison.common
+    ranking = comparison.ranking
+    common = comparison.common
     best, *others = comparison.labels
     gap = f"a mean gap of {ranking['gap'][best]:.4g}%"
     if not others:

@@ -36,7 +36,7 @@ def _files(sections: list[ReportSection], failures: ReportTable) -> Iterator[tup
 
 
 def _remove_outdated(folder: Folder, written: set[str]) -> None:
-    """Our files from an earlier suite. Any that the user put there stay."""
+    """Remove our files from an earlier suite. Any that the user put there stay."""
     ours = (*(f"{kind}-" for kind in PROBLEMS), "paper-", "failures.", IOHANALYZER)
     for name in folder.sizes("report").keys() - written:
         if name.startswith(ours):
@@ -51,7 +51,8 @@ def write_report(
     if baseline and baseline not in data.runs["label"].cat.categories:
         raise InputError(unknown("solver", baseline, data.runs["label"].cat.categories))
     sections = list(map(make_section, significances(data, baseline)))
-    failures, warnings = failures_table(data), alarms(data)
+    failures = failures_table(data)
+    warnings = alarms(data)
 
     written = set()
     for name, pieces in _files(sections, failures):

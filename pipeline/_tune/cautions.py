@@ -37,7 +37,7 @@ def _of_split(split: InstanceSplit) -> list[str]:
 
 
 def foreseen(design: Design) -> list[str]:
-    """Those that are known before any work starts."""
+    """Return the cautions that are known before any work starts."""
     found = _of_split(design.split)
     if untuned := [contender.label for contender in design.untuned if contender.stochastic]:
         found.append(f"Not tuned, for want of a `tune` key, so a win over it says less: {listed(untuned)}.")
@@ -83,7 +83,7 @@ def _of_study(study: Study, trials: int) -> list[str]:
 
 
 def found_out(design: Design, optima: dict[str, int]) -> list[str]:
-    """Those that the trials showed."""
+    """Return the cautions that the trials gave rise to."""
     found = [caution for study in design.studies for caution in _of_study(study, design.keys.trials)]
     if unproved := len(design.split.train.keys() - optima.keys()):
         caution = f"{unproved:,} training instance(s) have no known optimum; gaps are to each solver's best profit."

@@ -31,7 +31,7 @@ class _Parameter:
         self.default = (defaults(self._function) | contender.params)[name]
 
     def received(self, value: Any, place: Place) -> list[Any]:
-        """What the solver gets for this value, on each size of problem."""
+        """Return what the solver gets for this value, on each size of problem."""
         problems = self._problems if isinstance(value, str) else self._problems[:1]
         with place.blamed():
             given = self._params | {self._name: value}
@@ -111,7 +111,7 @@ class Design:
         return [contender for contender in self.suite.contenders if contender.label not in tuned]
 
     def trial_suite(self) -> Suite:
-        """Every trial so far, on the training instances."""
+        """Return the suite of every trial so far, on the training instances."""
         contenders = {trial.contender.label: trial.contender for study in self.studies for trial in study.trials}
         return replace(
             self.suite,

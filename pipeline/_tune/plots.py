@@ -18,7 +18,7 @@ _LONGEST_CHOICE = 32
 
 
 def _scatter(study: Study, places: list[float | None], style: Style) -> tuple[Axes, dict[str, dict[str, Any]]]:
-    """Each trial's gap at its place, if it has one; and the looks for the legend."""
+    """Plot each trial's gap at its place, if it has one. Return the axes, and the looks for the legend."""
     ring = {"linestyle": "", "marker": "o", "markersize": 13, "markerfacecolor": "none", "color": "black"}
     looks = {
         "trial": style.point | {"linestyle": "", "markersize": 4.5, "alpha": 0.7},

@@ -34,7 +34,7 @@ class Roster:
                     )
 
     def problems_of(self, contender: Contender) -> list[Problem]:
-        """One of each size, which is all that parameters and budgets can depend on."""
+        """Return one problem of each size, which is all that parameters and budgets can depend on."""
         return [problem for problem in self._by_size.values() if problem.kind in contender.problems]
 
     def _marks(self, contender: Contender) -> list[tuple]:
@@ -50,9 +50,9 @@ class Roster:
         ]
 
     def enter(self, base: Contender, setting: Setting, label: str) -> Contender | None:
-        """The contender that is `base` with this setting: a known one, or else a new one with this label.
+        """Return the contender that is `base` with this setting: a known one, or else a new one with this label.
 
-        None if only some of its runs are another's, as those of swarm = 100 may be those of swarm = "items".
+        Return None if only some of its runs are another's, as those of swarm = 100 may be those of swarm = "items".
         """
         new = replace(base, label=unused_label(label, self._labels), params=base.params | setting)
         marks = self._marks(new)

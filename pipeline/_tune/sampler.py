@@ -30,7 +30,7 @@ def _quietly() -> Iterator[None]:
 
 
 def _optuna_study(study: Study, seed: int) -> optuna.Study:
-    """One that has been told the gaps of all trials so far."""
+    """Return a study that has been told the gaps of all trials so far."""
     # The constant liar takes the round's earlier trials for bad ones, which spreads the round out.
     sampler = optuna.samplers.TPESampler(seed=seed, n_startup_trials=8, multivariate=True, constant_liar=True)
     told = optuna.create_study(sampler=sampler, direction="minimize")
@@ -43,7 +43,7 @@ def _optuna_study(study: Study, seed: int) -> optuna.Study:
 
 
 def _candidates(study: Study, told: optuna.Study, seed: int) -> Iterator[Setting]:
-    """Optuna's, and then every setting in turn from a random one."""
+    """Yield Optuna's settings, and then every setting in turn from a random one."""
     space = study.space
     for _ in range(_MOST_ASKS):
         asked = told.ask({name: axis.distribution() for name, axis in space.items()})

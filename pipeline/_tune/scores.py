@@ -12,7 +12,10 @@ Profits = dict[str, dict[str, list[int | None]]]  # scaled, by label and instanc
 
 
 def known_optima(stored: Stored) -> dict[str, int]:
-    """Those that are proved or stated. What `exact` found before its time ran out would depend on the machine."""
+    """Return the optima that are proved or stated.
+
+    What `exact` found before its time ran out would depend on the machine.
+    """
     rows = stored.instance_table(FEATURES).select(["instance_id", "optimum_scaled"]).to_pylist()
     return {row["instance_id"]: row["optimum_scaled"] for row in rows if row["optimum_scaled"] is not None}
 

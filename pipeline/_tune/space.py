@@ -16,7 +16,7 @@ _REAL_POINTS = 1001
 
 @dataclass(frozen=True)
 class Range:
-    """Whole numbers if its ends are. Its `count` points are all of those, or else evenly spread."""
+    """A range holds whole numbers if its ends are whole. Its `count` points are all of those, or else evenly spread."""
 
     low: float
     high: float
@@ -46,7 +46,9 @@ class Range:
         return FloatDistribution(self.low, self.high, self.log)
 
     def from_optuna(self, value: float) -> float:
-        """Short enough to print in a paper, which also hides the last bits in which machines may differ."""
+        """Round the value so that it is short enough to print in a paper, which also hides the last bits in which
+        machines may differ.
+        """
         if self.is_whole:
             return int(value)
         width = self.high - self.low
@@ -54,7 +56,7 @@ class Range:
         return min(max(round(value, _DIGITS - 1 - math.floor(math.log10(scale))), self.low), self.high)
 
     def to_optuna(self, value: Any) -> float | None:
-        """None for a value outside the range."""
+        """Return None for a value outside the range."""
         is_number = type(value) is int or (type(value) is float and not self.is_whole)
         return value if is_number and self.low <= value <= self.high else None
 
@@ -82,7 +84,7 @@ class Choices:
         return self.values[position]
 
     def to_optuna(self, value: Any) -> int | None:
-        """None for a value that is not among them."""
+        """Return None for a value that is not among them."""
         for position, choice in enumerate(self.values):
             if canonical(choice) == canonical(value):
                 return position
@@ -99,7 +101,7 @@ Space = dict[str, Axis]
 
 
 def written(value: Any) -> str:
-    """Much as a suite has it."""
+    """Return a value much as a suite has it."""
     if value is None:
         return "none"
     return value if isinstance(value, str) else canonical(value)

@@ -18,12 +18,12 @@ class InstanceSplit:
 
 
 def drawn(*words: object) -> int:
-    """32 bits that depend on nothing but the words."""
+    """Return 32 bits that depend on nothing but the words."""
     return int.from_bytes(hashlib.sha256(repr(words).encode()).digest()[:4])
 
 
 def _to_train_on(members: dict[str, Instance], share: float, seed: int) -> list[str]:
-    """At even steps through the family in order of size, so that both parts have small and large instances."""
+    """Choose at even steps through the family in order of size, so that both parts have small and large instances."""
     keys = sorted(members, key=lambda key: (members[key].problem.size, drawn(seed, key), key))
     count = min(max(math.floor(share * len(keys) + 0.5), 1), len(keys) - 1)
     offset = drawn(seed, keys[0], "offset") % len(keys)

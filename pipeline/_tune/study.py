@@ -35,5 +35,8 @@ class Study:
 
     @property
     def best(self) -> Trial:
-        """The earliest of equals, so the untuned setting stays unless another beats it."""
+        """The trial with the least gap.
+
+        Of equal ones it is the earliest, so the untuned setting stays unless another beats it.
+        """
         return min(self.trials, key=lambda trial: trial.gap)

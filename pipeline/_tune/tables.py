@@ -64,7 +64,7 @@ def trials_table(study: Study, name: str) -> ReportTable:
 
 
 def _range_bands(axis: Range) -> tuple[list[str], list[float]]:
-    """The title and the least value of each band."""
+    """Return the title and the least value of each band."""
     if axis.is_whole and axis.count <= _MOST_WHOLE_VALUES:
         starts = [axis.point(number) for number in range(axis.count)]
         return list(map(str, starts)), starts
@@ -74,10 +74,11 @@ def _range_bands(axis: Range) -> tuple[list[str], list[float]]:
 
 
 def _bands(axis: Axis, name: str, trials: list[Trial]) -> list[tuple[str, list[float]]]:
-    """Each choice, or stretch of the range, with the gaps of its trials."""
+    """Return each choice, or stretch of the range, with the gaps of its trials."""
     placed = [(at, trial.gap) for trial in trials if (at := axis.to_optuna(trial.setting[name])) is not None]
     if isinstance(axis, Choices):
-        titles, starts = list(map(written, axis.values)), list(map(float, range(axis.count)))
+        titles = list(map(written, axis.values))
+        starts = list(map(float, range(axis.count)))
     else:
         titles, starts = _range_bands(axis)
     bands: list[tuple[str, list[float]]] = [(title, []) for title in titles]

@@ -42,7 +42,8 @@ def _announce(design: Design) -> None:
 
 def _try_all(design: Design, run_round: Callable[[Suite], Stored]) -> tuple[Stored, dict[str, int]]:
     """Stored rounds are gone through again, so that a resumed tuning takes the very steps of an unbroken one."""
-    trials, batch = design.keys.trials, design.keys.batch
+    trials = design.keys.trials
+    batch = design.keys.batch
     optima = None
     for total in [*range(batch, trials, batch), trials]:
         for study in design.studies:

@@ -35,7 +35,7 @@ def _as_it_was(section: Any, base: Path) -> Any:
 
 
 def _tuned_section(study: Study, label: str, design: Design) -> dict[str, Any]:
-    """Of a section that spans a grid, the study's own point."""
+    """Return the tuned section. Where the section spans a grid, it has only the study's own point."""
     section = _as_it_was(study.section, Path())
     params = study.base.params | study.best.setting
     # A list that is one value stands in a grid of one, or it might be taken for a grid itself.
@@ -51,7 +51,7 @@ def _tuned_section(study: Study, label: str, design: Design) -> dict[str, Any]:
 
 
 def final_labels(design: Design) -> list[str]:
-    """For each study, the label of its choice in the tuned suite. A setting that the suite has keeps its own."""
+    """Return for each study the label of its choice in the tuned suite. A setting that the suite has keeps its own."""
     labels = {contender.label: contender.label for contender in design.suite.contenders}
     for study in design.studies:
         labels.setdefault(study.best.contender.label, unused_label(f"{study.base.label}-tuned", set(labels.values())))
@@ -87,7 +87,7 @@ def tuned_suite(design: Design, instances: list[Any], cautions: list[str]) -> di
 
 
 def as_toml(suite: dict[str, Any]) -> bytes | None:
-    """None if it holds what a file cannot, such as a problem or a function in memory."""
+    """Return None if the suite holds what a file cannot, such as a problem or a function in memory."""
     top = {key: value for key, value in suite.items() if key not in ("solvers", "instances")}
     try:
         pieces = [_HEADER + tomli_w.dumps(top)]
@@ -100,7 +100,9 @@ def as_toml(suite: dict[str, Any]) -> bytes | None:
 
 
 def _array_entry(key: str, entry: Any) -> str:
-    """Under a [[key]] header, where tomli-w would write short entries inline, which errors cannot point into."""
+    """Write an entry under a [[key]] header. tomli-w would write a short one inline, where errors cannot point
+    into it.
+    """
     if not isinstance(entry, dict):
         raise TypeError(entry)
     return tomli_w.dumps({key: entry}).replace(f"[{key}]", f"[[{key}]]", 1)

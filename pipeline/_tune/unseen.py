@@ -37,7 +37,7 @@ def _load(section: Section, place: Place) -> Instances:
 
 
 def _by_name(section: Section, wanted: Instances, place: Place) -> Section | None:
-    """None where names do not tell the wanted instances from the others."""
+    """Return None where names do not tell the wanted instances from the others."""
     narrowed = section | {"only": [glob.escape(instance.name) for instance in wanted.values()]}
     try:
         found = _load(narrowed, place)
@@ -47,7 +47,7 @@ def _by_name(section: Section, wanted: Instances, place: Place) -> Section | Non
 
 
 def _pieces(section: Section, wanted: Instances) -> list[Section]:
-    """A section for each setting of the generator, or for each file."""
+    """Return a section for each setting of the generator, or for each file."""
     whole = {key: value for key, value in section.items() if key != "only"}
     if "generator" in section:
         return list(span(whole))
@@ -79,7 +79,7 @@ def _narrowed(section: Section, unseen: Instances, place: Place) -> list[Section
 
 
 def unseen_sections(entries: list[Any], unseen: Instances, place: Place) -> list[Section | Instance]:
-    """Each is read back, and kept only if it gives the very instances that it should."""
+    """Return the sections. Each is read back, and kept only if it gives the very instances that it should."""
     sections: list[Section | Instance] = []
     for number, entry in enumerate(entries):
         if not isinstance(entry, Mapping):

@@ -64,14 +64,15 @@ class Comparison:
 
     @cached_property
     def lp_bounds(self) -> pd.Series:
-        """By instance, in the user's units; null where there is none."""
+        """The LP bound of each instance, in the user's units. It is null where there is none."""
         return lp_bounds(self.data.sources, self.kind, self.instances.index)
 
     @cached_property
     def mean_lp_gaps(self) -> pd.Series:
-        """By solver, over the instances of the ranking, with a failed run as 100%. Null unless each has a bound."""
+        """Each solver's mean gap to the LP bound on the ranking's instances. It is null unless each has a bound."""
         basis = self.common if len(self.common) else self.gaps
-        facts, bounds = self.instances.loc[basis.index], self.lp_bounds[basis.index]
+        facts = self.instances.loc[basis.index]
+        bounds = self.lp_bounds[basis.index]
         if bounds.isna().any():
             return pd.Series(np.nan, self.listed)
         profits = Objective.in_units(facts).value_at(basis.to_numpy().T)
@@ -79,7 +80,7 @@ class Comparison:
 
     @cached_property
     def cell_rows(self) -> np.ndarray:
-        """Instance by listed solver: the row in `cells`, or -1 where there is no run."""
+        """For each instance and listed solver, this has the row in `cells`, or -1 where there is no run."""
         rows = np.full((len(self.instances), len(self.listed)), -1)
         rows[tuple(self.cells.index.codes)] = np.arange(len(self.cells))
         return rows
@@ -91,13 +92,13 @@ class Comparison:
 
     @cached_property
     def gaps(self) -> pd.DataFrame:
-        """Mean gaps, instance by solver, with a failed run as 100%."""
+        """The mean gaps, with a row for each instance and a column for each solver. Failed runs are included."""
         scores = np.append(self.cells["score"], np.nan)[self.cell_rows]
         return pd.DataFrame(scores, self.instances.index, pd.Index(self.listed, name="label"))
 
     @cached_property
     def common(self) -> pd.DataFrame:
-        """`gaps` on the instances that every solver has results for."""
+        """The rows of `gaps` for the instances that every solver has results for."""
         return self.gaps.dropna()
 
     @cached_property
@@ -126,12 +127,12 @@ class Comparison:
 
     @cached_property
     def _shortfalls(self) -> tuple[np.ndarray, np.ndarray]:
-        """All of them, cell after cell, and where each cell begins."""
+        """The shortfalls of all runs, cell after cell, and the place where each cell begins."""
         counts = self.cells["runs"].to_numpy()
         return self.runs["shortfall"].to_numpy()[self._cell_of_run.argsort(kind="stable")], counts.cumsum() - counts
 
     def samples(self, rows: np.ndarray, runs: int) -> np.ndarray:
-        """Cell by run: the shortfalls of these rows of `cells`, which all have that many runs."""
+        """Return a row of shortfalls for each of these rows of `cells`, which all have that many runs."""
         shortfalls, starts = self._shortfalls
         return shortfalls[starts[rows, None] + np.arange(runs)]
 

@@ -36,7 +36,7 @@ class SolverCurves:
 
 @dataclass(frozen=True)
 class Quartiles:
-    """Of one solver's profit on one instance."""
+    """The quartiles of one solver's profit on one instance."""
 
     at: np.ndarray
     low: np.ndarray
@@ -53,7 +53,8 @@ class Curves:
 
 
 def _sample(comparison: Comparison) -> tuple[pd.DataFrame, str]:
-    runs, keys = comparison.runs, comparison.instances.index
+    runs = comparison.runs
+    keys = comparison.instances.index
     if len(runs) <= _MOST_RUNS and len(comparison.cells) <= _MOST_CELLS:
         return runs, ""
     count = min(len(keys), max(1, _MOST_CELLS // len(comparison.listed)))

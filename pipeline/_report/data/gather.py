@@ -25,7 +25,7 @@ _EMPTY = RUNS.empty_table().select([*_KEYS, "profit_scaled", *_TEXTS, *_NUMBERS]
 
 
 class RunReader:
-    """One folder's runs of some instances and labels, with each of those as its number."""
+    """This reads one folder's runs of some instances and labels, and replaces each of those by its number."""
 
     def __init__(self, results: Stored, keys: pd.Index, labels: dict[str, int]) -> None:
         self._results = results
@@ -89,7 +89,7 @@ def count_planned(readers: list[RunReader]) -> int:
 
 @dataclass(frozen=True)
 class Subset:
-    """Globs for the instances and solvers to report on; none means all."""
+    """The globs that choose the instances and solvers to report on. With no glob, all are chosen."""
 
     instances: tuple[str, ...] = ()
     solvers: tuple[str, ...] = ()

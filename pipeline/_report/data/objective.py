@@ -50,12 +50,12 @@ class Objective:
 
     @classmethod
     def scaled(cls, facts: Any) -> Self:
-        """For exact, scaled values. `facts` is one or more rows of `merged_instances`."""
+        """Return the objective for exact, scaled values. `facts` is one or more rows of `merged_instances`."""
         return cls(np.asarray(facts["direction"]), np.asarray(facts["reference"]))
 
     @classmethod
     def in_units(cls, facts: Any) -> Self:
-        """For values in the user's units. `facts` is one or more rows of `merged_instances`."""
+        """Return the objective for values in the user's units. `facts` is one or more rows of `merged_instances`."""
         scale = 10.0 ** np.asarray(facts["profit_decimals"])
         return cls(np.asarray(facts["direction"]), np.asarray(facts["reference"]) / scale, 1 / scale)
 

@@ -25,7 +25,7 @@ _MOST_WEIGHTS = 10**6
 
 
 def lp_bounds(sources: list[Stored], kind: str, keys: pd.Index) -> pd.Series:
-    """By content hash, in the user's units; null where there is none."""
+    """Return the bounds by content hash, in the user's units, with null where there is none."""
     bounds: dict[str, float] = {}
     if kind in _BOUNDS and len(keys) <= _MOST_INSTANCES:
         for results in sources:

@@ -34,7 +34,7 @@ class TracedCell:
 
 
 def _read(data: ReportData, runs: pd.DataFrame) -> dict[int, Trace]:
-    """By the index of `runs`."""
+    """Return the traces by the index of `runs`."""
     found = {}
     for number, results in enumerate(data.sources):
         mine = runs[runs["ok"] & (runs["source"] == number)]
@@ -51,11 +51,12 @@ def _read(data: ReportData, runs: pd.DataFrame) -> dict[int, Trace]:
 
 
 def traced_cells(data: ReportData, runs: pd.DataFrame) -> Iterator[TracedCell]:
-    """Those of `runs`, which are rows of `data.runs`."""
+    """Yield the traces for each instance and solver of `runs`, which are rows of `data.runs`."""
     columns = ["instance_id", "label", "source", "repeat", "run_id", "ok", *AXES.values()]
     runs = runs[columns].sort_values(columns[:4], ignore_index=True)
     ends = runs.groupby(["instance_id", "label"], observed=True).size().cumsum().to_numpy()
-    start, count = 0, _FIRST_RUNS
+    start = 0
+    count = _FIRST_RUNS
     while start < len(runs):
         stop = ends[min(np.searchsorted(ends, start + count), len(ends) - 1)]  # whole cells
         batch = runs.iloc[start:stop]
@@ -65,4 +66,5 @@ def traced_cells(data: ReportData, runs: pd.DataFrame) -> Iterator[TracedCell]:
             good = [traces[index] for index in (start + rows).tolist() if index in traces]
             yield TracedCell(key, label, good, len(rows) - len(good))
         weight = sum(len(trace.profits) for trace in traces.values()) + 10 * len(batch)
-        start, count = stop, max(1, _ROWS_AT_ONCE * len(batch) // weight)
+        start = stop
+        count = max(1, _ROWS_AT_ONCE * len(batch) // weight)

@@ -26,7 +26,7 @@ def _look(label: str, style: Style) -> dict[str, Any]:
 
 
 def _points(cell: Quartiles | None) -> list[list[float]]:
-    """Position and quartiles, at the two ends and wherever one of them changes."""
+    """Return the position and the quartiles at the two ends and wherever one of them changes."""
     if cell is None:
         return []
     profits = np.column_stack([cell.low, cell.median, cell.high])
@@ -36,7 +36,8 @@ def _points(cell: Quartiles | None) -> list[list[float]]:
 
 
 def explorer_data(comparison: Comparison, curves: Curves) -> dict[str, Any]:
-    looks, labels = styles(comparison.data.solvers), comparison.labels
+    looks = styles(comparison.data.solvers)
+    labels = comparison.labels
     facts = comparison.instances.loc[list(curves.instances)].sort_values("place_by_name")
     return {
         "solvers": [_look(label, looks[label]) for label in labels],

@@ -55,7 +55,7 @@ def instance_frame(sources: list[Stored]) -> pd.DataFrame:
 
 
 def significances(data: ReportData, baseline: str | None = None) -> list[Significance]:
-    """One for each problem type."""
+    """Return the tests of each problem type."""
     return [Significance(Comparison(data, kind), baseline) for kind in data.kinds]
 
 

@@ -34,7 +34,7 @@ def _quoted(*fields: object) -> str:
 
 
 def export_traces(data: ReportData, file: IO[bytes]) -> None:
-    """Failed runs have no trace, and are left out."""
+    """Write the traces as CSV. Failed runs have no trace, and are left out."""
     names, sizes = (data.instances[column].to_dict() for column in ("instance", "items"))
     values = Objective.in_units(data.instances).value_at(data.instances["failure_gap"].to_numpy())
     nothing = dict(zip(data.instances.index, values, strict=True))

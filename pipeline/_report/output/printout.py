@@ -28,7 +28,8 @@ def summary(sections: list[ReportSection], failures: ReportTable, warnings: list
 
 
 def _answer(section: ReportSection) -> RankingBrief:
-    ranking, notes = section.ranking, list(section.cautions)
+    ranking = section.ranking
+    notes = list(section.cautions)
     if section.studies:
         notes.append(f"The report sets the paper's figures beside ours in {counted(len(section.studies), 'table')}.")
     return RankingBrief(

@@ -51,15 +51,19 @@ def _tick(value: float, _: object) -> str:
 
 
 def _round_numbers(low: float, high: float) -> list[float]:
-    """Powers of ten, with 2 and 5 times them where the range is short."""
-    first, last = math.floor(math.log10(low)), math.ceil(math.log10(high))
+    """Return powers of ten, with 2 and 5 times them where the range is short."""
+    first = math.floor(math.log10(low))
+    last = math.ceil(math.log10(high))
     factors = (1, 2, 5) if high / low < 100 else (1,)
     stride = math.ceil((last - first + 1) / _MOST_TICKS)
     return [factor * 10.0**power for power in range(first, last + 1, stride) for factor in factors]
 
 
 def fit(axes: Axes, side: str, series: Iterable[np.ndarray], logarithmic: bool = True) -> None:
-    """Logarithmic if the values span a factor of ten, with a linear stretch at the bottom if some are zero."""
+    """Set an axis's scale.
+
+    It is logarithmic if the values span a factor of ten, with a linear stretch at the bottom if some are zero.
+    """
     values = np.concatenate([np.empty(0), *map(np.ravel, series)])
     values = values[np.isfinite(values)]
     positive = values[values > 0]
@@ -71,7 +75,8 @@ def fit(axes: Axes, side: str, series: Iterable[np.ndarray], logarithmic: bool =
         set_limits(values.min() - margin, values.max() + margin)
         axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
     else:
-        low, high = positive.min(), positive.max()
+        low = positive.min()
+        high = positive.max()
         if len(positive) == len(values):
             set_scale("log")
             ticks = _round_numbers(low, high)
@@ -158,7 +163,9 @@ def add_legend(axes: Axes, looks: dict[str, dict[str, Any]]) -> None:
 
 
 def marked_points(count: int, place: int) -> list[int]:
-    """A few of a curve's points and its last, staggered so that equal curves do not hide each other's markers."""
+    """Return a few of a curve's points and its last, staggered so that equal curves do not hide each other's
+    markers.
+    """
     step = max(6, count // 6)
     return [*range(place * 5 % step, count - step // 2, step), count - 1]
 
@@ -173,7 +180,8 @@ def _without_layout_tables() -> AbstractContextManager[Any]:
 
 def finish(axes: Axes, name: str, caption: str) -> Plot:
     figure = axes.get_figure(root=True)
-    png, pdf = io.BytesIO(), io.BytesIO()
+    png = io.BytesIO()
+    pdf = io.BytesIO()
     assert figure is not None
     with warnings.catch_warnings(action="ignore"):  # glyphs that the font lacks
         figure.savefig(png, format="png", dpi=140, metadata={"Software": None}, pil_kwargs={"compress_level": 3})

@@ -30,7 +30,7 @@ def _from_first(at: np.ndarray, values: np.ndarray, has_begun: np.ndarray) -> tu
 
 
 def _has_begun(progress: SolverCurves) -> np.ndarray:
-    """At each point, whether most runs on most instances have a profit."""
+    """Return for each point whether most runs on most instances have a profit."""
     return np.mean(np.array(progress.median_gaps) < 100, axis=0) > 0.5
 
 
@@ -40,13 +40,18 @@ def _left_out(comparison: Comparison, curves: Curves, axis: str) -> str:
 
 
 def convergence(comparison: Comparison, curves: Curves, axis: str) -> Plot:
-    """Means end at the ranking's figures. By time, one run that a busy machine held up would swamp them."""
+    """Plot means by evaluations, which end at the ranking's figures.
+
+    By time, plot medians, which one run that a busy machine delayed cannot move.
+    """
     solvers = curves.solvers[axis]
     if axis == "evaluations":
-        statistic, meaning = "mean", "the mean gap over runs and instances"
+        statistic = "mean"
+        meaning = "the mean gap over runs and instances"
         gaps = {label: np.mean(each.mean_gaps, axis=0) for label, each in solvers.items()}
     else:
-        statistic, meaning = "median", "the median over instances of the median gap over runs"
+        statistic = "median"
+        meaning = "the median over instances of the median gap over runs"
         gaps = {label: np.median(each.median_gaps, axis=0) for label, each in solvers.items()}
     lines = {label: _from_first(each.at, gaps[label], _has_begun(each)) for label, each in solvers.items()}
     axes = line_axes(comparison, lines)
@@ -64,7 +69,8 @@ def profit_convergence(comparison: Comparison, curves: Curves, key: str, axis: s
     looks = styles(comparison.data.solvers)
     for label, cell in cells.items():
         axes.fill_between(cell.at, cell.low, cell.high, step="post", color=looks[label].colour, alpha=0.13, linewidth=0)
-    reference, fact = curves.references[key], comparison.instances.loc[key]
+    reference = curves.references[key]
+    fact = comparison.instances.loc[key]
     axes.axhline(reference, color="0.45", linewidth=0.7, zorder=1)
     fit(
         axes,

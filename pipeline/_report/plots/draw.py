@@ -29,8 +29,9 @@ _WIDEST_LABEL = 1.45  # inches; a longer one takes several lines
 
 
 def cliques(significance: Significance) -> list[tuple[int, int]]:
-    """The longest stretches of the ranking in which no two solvers differ significantly."""
-    labels, tests = significance.comparison.labels, significance.pairwise
+    """Return the longest stretches of the ranking in which no two solvers differ significantly."""
+    labels = significance.comparison.labels
+    tests = significance.pairwise
     apart = set(tests.loc[tests["significant"], ["label", "other"]].itertuples(index=False, name=None))
     found = [(0, 0)]
     for first in range(len(labels)):
@@ -43,8 +44,10 @@ def cliques(significance: Significance) -> list[tuple[int, int]]:
 
 
 def critical_difference(significance: Significance) -> Plot:
-    comparison, bars = significance.comparison, cliques(significance)
-    labels, ranks = comparison.labels, comparison.ranking["rank"].to_numpy()
+    comparison = significance.comparison
+    bars = cliques(significance)
+    labels = comparison.labels
+    ranks = comparison.ranking["rank"].to_numpy()
     looks = styles(comparison.data.solvers)
     texts = [wrapped(f"{label} ({rank:.2f})", _WIDEST_LABEL) for label, rank in zip(labels, ranks, strict=True)]
     margin = 0.03 + label_width(texts)
@@ -53,9 +56,13 @@ def critical_difference(significance: Significance) -> Plot:
     axes = new_axes(margin, 1 - margin, content=1.3 * rows_height(texts) / len(texts) * (top + half))
     for place, (label, rank) in enumerate(zip(labels, ranks, strict=True)):
         if place < half:
-            edge, height, side = 0.8, top + place, "right"
+            edge = 0.8
+            height = top + place
+            side = "right"
         else:
-            edge, height, side = len(labels) + 0.2, top + len(labels) - 1 - place, "left"
+            edge = len(labels) + 0.2
+            height = top + len(labels) - 1 - place
+            side = "left"
         axes.plot([rank, rank, edge], [0, height, height], markevery=[1], **looks[label].line)
         offset = (-4 if side == "right" else 4, 0)
         axes.annotate(texts[place], (edge, height), offset, textcoords="offset points", ha=side, va="center")
@@ -77,8 +84,10 @@ def critical_difference(significance: Significance) -> Plot:
 
 
 def _distributions(comparison: Comparison) -> Plot:
-    labels, looks = comparison.labels, styles(comparison.data.solvers)
-    gaps, owners = comparison.runs["gap"], comparison.runs["label"]
+    labels = comparison.labels
+    looks = styles(comparison.data.solvers)
+    gaps = comparison.runs["gap"]
+    owners = comparison.runs["label"]
     summaries = [np.percentile(gaps[owners == label], [0, 25, 50, 75, 100]) for label in labels]
     texts = [wrapped(label, _WIDEST_LABEL) for label in labels]
     axes = new_axes(left=0.04 + label_width(texts), content=rows_height(texts))
@@ -96,7 +105,8 @@ def _distributions(comparison: Comparison) -> Plot:
 
 
 def _quality_against_time(comparison: Comparison) -> Plot:
-    ranking, looks = comparison.ranking, styles(comparison.data.solvers)
+    ranking = comparison.ranking
+    looks = styles(comparison.data.solvers)
     points = {label: looks[label].point | {"markersize": 7, "linestyle": ""} for label in comparison.labels}
     axes = new_axes()
     for label, look in points.items():
@@ -127,7 +137,7 @@ def _profiles(comparison: Comparison) -> Plot:
 
 
 def draw(significance: Significance, curves: Curves) -> list[Plot]:
-    """The first is the one that the page leads with."""
+    """Return all plots. The first is the one that the page leads with."""
     comparison = significance.comparison
     with mpl.rc_context(STYLE):
         plots = [convergence(comparison, curves, axis) for axis in AXES]

@@ -32,7 +32,7 @@ class Style:
 
 
 def styles(labels: Iterable[str]) -> dict[str, Style]:
-    """By place in the suite, so a solver keeps its look whatever its rank, and in a report on a part."""
+    """Choose by place in the suite, so that a solver keeps its look whatever its rank, and in a report on a part."""
     return {
         label: Style(
             _COLOURS[place % len(_COLOURS)],

@@ -85,7 +85,7 @@ def _outcomes(comparison: Comparison, rows: np.ndarray) -> pd.DataFrame:
 
 
 def compare_cells(comparison: Comparison, rows: np.ndarray) -> pd.DataFrame:
-    """A test for each pair of rows of `cells`, which come instance by instance, with Holm's correction within each.
+    """Test each pair of rows of `cells`, which come instance by instance, with Holm's correction within each.
 
     `outcome` is the first's. Where the runs are too few for any outcome to be significant it is "untested",
     and `needed` says how many repeats it would take.

@@ -27,7 +27,7 @@ def _normal(distance: float, variance: float, step: float) -> float:
 
 
 def _tails(ranks: np.ndarray, counts: np.ndarray, size: int, total: int) -> tuple[float, float]:
-    """The chances that `size` of the ranks, drawn at random, add up to at most and at least `total`."""
+    """Return the chances that `size` of the ranks, drawn at random, add up to at most and at least `total`."""
     commonest = counts.argmax()
     others = np.repeat(np.delete(ranks, commonest), np.delete(counts, commonest)).tolist()
     most = min(size, len(others))
@@ -62,7 +62,7 @@ def _random_totals(ranks: np.ndarray, counts: np.ndarray, size: int) -> np.ndarr
 
 @lru_cache(2**12)
 def rank_sum_p(pattern: bytes, size: int, total: int) -> tuple[str, float]:
-    """The method and p where `size` of the pooled ranks, the sorted int32s in `pattern`, add up to `total`."""
+    """Return the method and p where `size` of the pooled ranks, the sorted int32s in `pattern`, add up to `total`."""
     pooled = np.frombuffer(pattern, np.int32).astype(np.int64)
     ranks, counts = np.unique(pooled, return_counts=True)
     runs = len(pooled)
@@ -77,7 +77,7 @@ def rank_sum_p(pattern: bytes, size: int, total: int) -> tuple[str, float]:
 
 
 def signed_rank_p(ranks: np.ndarray, total: int) -> tuple[str, float]:
-    """The method and p where the ranks with one of the two signs add up to `total`."""
+    """Return the method and p where the ranks with one of the two signs add up to `total`."""
     total = min(total, int(ranks.sum()) - total)
     if len(ranks) > _MOST_INSTANCES:
         variance = float(np.square(ranks, dtype=float).sum()) / 4
@@ -90,7 +90,7 @@ def signed_rank_p(ranks: np.ndarray, total: int) -> tuple[str, float]:
 
 
 def friedman_p(ranks: np.ndarray) -> float:
-    """The share of shuffles within each row after which the columns' totals are at least as uneven."""
+    """Return the share of shuffles within each row after which the columns' totals are at least as uneven."""
     random = np.random.default_rng(0)
     totals = np.zeros((DRAWS, ranks.shape[1]), np.int64)
     for row in ranks:

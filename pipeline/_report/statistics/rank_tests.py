@@ -18,7 +18,7 @@ _SIZES = np.arange(1, 64)
 
 
 def holm(p: np.ndarray) -> np.ndarray:
-    """Adjusted p-values, for a family of tests or for one in each row. NaNs stay, and do not count as tests."""
+    """Return adjusted p-values, for a family of tests or for one in each row. NaNs stay, and do not count as tests."""
     order = np.argsort(p, axis=-1)
     remaining = np.count_nonzero(~np.isnan(p), axis=-1, keepdims=True) - np.arange(p.shape[-1])
     rising = np.maximum.accumulate(np.take_along_axis(p, order, -1) * remaining, axis=-1)
@@ -28,17 +28,17 @@ def holm(p: np.ndarray) -> np.ndarray:
 
 
 def threshold(adjusted: np.ndarray) -> np.ndarray:
-    """For each family, the p below which one more of its tests would be significant."""
+    """Return for each family the p below which one more of its tests would be significant."""
     return ALPHA / np.maximum(1, np.count_nonzero(adjusted >= ALPHA, axis=-1))
 
 
 def least_p_of_signs(count: np.ndarray) -> np.ndarray:
-    """That of the sign and signed-rank tests, when every difference has the same sign."""
+    """Return the p of the sign and signed-rank tests, when every difference has the same sign."""
     return 2 * 0.5**count
 
 
 def least_p_of_ranks(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    """That of the rank-sum test, when every run of one side beats every run of the other."""
+    """Return the p of the rank-sum test, when every run of one side beats every run of the other."""
     return 2 / special.comb(first + second, first)
 
 
@@ -47,7 +47,7 @@ def signs_needed(below: np.ndarray) -> np.ndarray:
 
 
 def ranks_needed(below: np.ndarray) -> np.ndarray:
-    """Runs on each side."""
+    """Return the runs on each side that the rank-sum test needs to reach a p below these."""
     return _SIZES[np.searchsorted(-least_p_of_ranks(_SIZES, _SIZES), -below, side="right")]
 
 
@@ -71,7 +71,8 @@ def _doubled_ranks(rows: np.ndarray) -> np.ndarray:
 
 def rank_sums(first: np.ndarray, second: np.ndarray) -> Tests:
     """The effect is Vargha and Delaney's A: the chance that a run of the first beats one of the second."""
-    size, others = first.shape[1], second.shape[1]
+    size = first.shape[1]
+    others = second.shape[1]
     ranks = _doubled_ranks(np.hstack([first, second]))
     totals = ranks[:, :size].sum(axis=1)
     effect = 1 - (totals - size * (size + 1)) / (2 * size * others)
@@ -87,7 +88,7 @@ def rank_sums(first: np.ndarray, second: np.ndarray) -> Tests:
 
 
 def sign_tests(differences: np.ndarray) -> Tests:
-    """Runs against the one result of a deterministic solver. The effect is A."""
+    """Test runs against the one result of a deterministic solver. The effect is A."""
     better = (differences < 0).sum(axis=1)
     worse = (differences > 0).sum(axis=1)
     names = np.array([ALL_TIE, _SIGN_TEST], object)

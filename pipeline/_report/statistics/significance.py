@@ -62,7 +62,7 @@ class Significance:
 
     @cached_property
     def tallies(self) -> pd.DataFrame:
-        """Solver by outcome: on how many instances. The baseline has no row."""
+        """For each solver and outcome, this has the number of instances. The baseline has no row."""
         counts = self.against_baseline.groupby(["label", "outcome"], observed=True).size()
         others = [label for label in self.comparison.labels if label != self.baseline]
         return pd.DataFrame({name: [counts.get((label, name), 0) for label in others] for name in OUTCOMES}, others)

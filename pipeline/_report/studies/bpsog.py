@@ -13,14 +13,15 @@ _FIGURES = ("best", "worst", "mean", "std")
 
 
 def _large(comparison: Comparison, published: Published) -> Iterator[tuple[str, Published]]:
-    """Each generated instance of a size in Table 3, with that part of the table."""
+    """Yield each generated instance of a size in Table 3, with that part of the table."""
     for key, fact in comparison.instances.iterrows():
         if fact["family"] == "bpsog" and str(fact["items"]) in published["table3"]:
             yield str(key), published["table3"][str(fact["items"])]
 
 
 def _optima(comparison: Comparison, published: Published) -> ReportTable:
-    facts, hits = comparison.instances, wide(comparison, "hits")["bpsog"]
+    facts = comparison.instances
+    hits = wide(comparison, "hits")["bpsog"]
     rows = [
         [claim["name"], claim["optimum"], facts.at[key, "optimum"], 100 * hits[key]]
         for key, claim in recognised(comparison, published.get("table2", []))
@@ -30,7 +31,8 @@ def _optima(comparison: Comparison, published: Published) -> ReportTable:
 
 
 def _results(comparison: Comparison, published: Published) -> ReportTable:
-    figures, papers = [wide(comparison, name) for name in _FIGURES], dict(_large(comparison, published))
+    figures = [wide(comparison, name) for name in _FIGURES]
+    papers = dict(_large(comparison, published))
     rows = []
     for key, fact in comparison.instances.iterrows():
         for label in comparison.listed:
@@ -48,7 +50,8 @@ def _order_of(means: pd.Series) -> str:
 
 
 def _order(comparison: Comparison, published: Published) -> ReportTable:
-    mean, rows = wide(comparison, "mean"), []
+    mean = wide(comparison, "mean")
+    rows = []
     for key, paper in _large(comparison, published):
         theirs = pd.Series({label: figures[_FIGURES.index("mean")] for label, figures in paper.items()})
         ours = mean.loc[key].reindex(theirs.index)

@@ -18,7 +18,7 @@ _GA = "GA published"
 
 
 def _papers_instances(published: Published) -> pd.DataFrame:
-    """By content hash: the class, the GA's profit, and its gap to the published LP bound."""
+    """Return by content hash the class, the GA's profit, and its gap to the published LP bound."""
     rows = {
         key: {**{name: group[name] for name in _CLASS}, "profit": profit, "gap": 100 * (1 - profit / bound)}
         for group in published["classes"]
@@ -28,7 +28,7 @@ def _papers_instances(published: Published) -> pd.DataFrame:
 
 
 def _by_class(comparison: Comparison, paper: pd.DataFrame) -> Iterator[tuple[list[Any], pd.Index, float]]:
-    """Each row's heading, its instances, and the published gap that goes with them."""
+    """Yield each row's heading, its instances, and the published gap that goes with them."""
     theirs = paper[paper.index.isin(comparison.instances.index)]
     for place, group in theirs.groupby(_CLASS):
         yield ["the paper's", *place], group.index, group["gap"].mean()

@@ -28,7 +28,7 @@ def with_rows(*tables: ReportTable) -> list[ReportTable]:
 
 
 def wide(comparison: Comparison, figure: str) -> pd.DataFrame:
-    """One figure of `cells`, instance by solver, in the user's units."""
+    """Return one figure of `cells`, instance by solver, in the user's units."""
     frame = comparison.cells[figure].astype(float).unstack()
     frame = frame.reindex(index=comparison.instances.index, columns=comparison.listed)
     if figure in ("best", "worst"):
@@ -37,17 +37,17 @@ def wide(comparison: Comparison, figure: str) -> pd.DataFrame:
 
 
 def labels_of(comparison: Comparison, solver: str) -> list[str]:
-    """The entries that run this solver, whatever their parameters."""
+    """Return the entries that run this solver, whatever their parameters."""
     return [label for label in comparison.listed if comparison.data.solvers[label]["origin"]["name"] == solver]
 
 
 def given(comparison: Comparison, label: str, parameter: str, default: Any) -> Any:
-    """A parameter as the suite gave it to an entry."""
+    """Return a parameter as the suite gave it to an entry."""
     return comparison.data.solvers[label]["params"].get(parameter, default)
 
 
 def details(comparison: Comparison, label: str) -> dict[str, dict[str, Any]]:
-    """By instance, what a deterministic solver recorded, with its `profit` and `stop_reason`."""
+    """Return by instance what a deterministic solver recorded, with its `profit` and `stop_reason`."""
     runs = comparison.runs
     runs = runs[(runs["label"] == label) & runs["ok"]]
     found = {}
@@ -58,7 +58,9 @@ def details(comparison: Comparison, label: str) -> dict[str, dict[str, Any]]:
 
 
 def recognised(comparison: Comparison, claims: list[Published]) -> Iterator[tuple[str, Published]]:
-    """The id of each claim's instance that was run, known by its size, capacity and total profit, and the claim."""
+    """Yield the id of each claim's instance that was run, known by its size, capacity and total profit, and the
+    claim.
+    """
     facts = comparison.instances
     for claim in claims:
         same = (facts["items"] == claim["items"]) & (facts["capacity"] == claim["capacity"])

@@ -16,7 +16,10 @@ _INVERSE = "rdc of w/p"
 
 
 def _inverse_rdc(comparison: Comparison) -> pd.Series:
-    """Formula 6 for weight/profit, where `rdc` has profit/weight. It is what the paper's RDC figures agree with."""
+    """Return Formula 6 for weight/profit, where `rdc` has profit/weight.
+
+    It is what the paper's RDC figures agree with.
+    """
     found = {}
     for source in comparison.data.sources:
         for key, problem in stored_problems(source.files):
@@ -35,7 +38,8 @@ def _results(comparison: Comparison) -> pd.DataFrame:
 
 
 def _examples(comparison: Comparison, published: Published, results: pd.DataFrame) -> ReportTable:
-    best, rows = wide(comparison, "best"), []
+    best = wide(comparison, "best")
+    rows = []
     labels = [*labels_of(comparison, "dee"), *labels_of(comparison, "greedy")]
     for key, claim in recognised(comparison, published.get("examples", [])):
         theirs = ours = None
@@ -72,7 +76,9 @@ def _misses(comparison: Comparison, published: Published, results: pd.DataFrame)
 
 
 def _effort(comparison: Comparison, published: Published) -> ReportTable:
-    best, hits, found = wide(comparison, "best"), wide(comparison, "hits"), details(comparison, "dee")
+    best = wide(comparison, "best")
+    hits = wide(comparison, "hits")
+    found = details(comparison, "dee")
     rows = []
     for key, claim in recognised(comparison, published.get("examples", [])):
         for label, (iterations, spaces) in claim.get("table2", {}).items():
@@ -97,7 +103,8 @@ def _rivals(comparison: Comparison) -> ReportTable:
 
 
 def tables(comparison: Comparison, published: Published) -> list[ReportTable]:
-    results, specs = _results(comparison), dict.fromkeys([*_COEFFICIENTS, _INVERSE], ".4f")
+    results = _results(comparison)
+    specs = dict.fromkeys([*_COEFFICIENTS, _INVERSE], ".4f")
     title = "Dispersion coefficients and DEE's result (Table 1)"
     return [
         *with_rows(_examples(comparison, published, results)),

@@ -11,7 +11,7 @@ from pipeline._report.tables.table import ReportTable
 
 
 def _kinds(comparison: Comparison, published: Published) -> Iterator[tuple[str, pd.DataFrame, pd.DataFrame]]:
-    """Each kind of instance that the paper has too: its name, our instances, and the paper's table."""
+    """Yield each kind of instance that the paper has too: its name, our instances, and the paper's table."""
     for family, members in comparison.instances.groupby("family", sort=False, observed=True):
         if family in published:
             yield str(family), members, pd.DataFrame(published[str(family)])
@@ -41,7 +41,8 @@ def _results(comparison: Comparison) -> list[ReportTable]:
 def _generators(comparison: Comparison, published: Published) -> ReportTable:
     rows = []
     for kind, members, paper in _kinds(comparison, published):
-        their_groups, our_groups = 100 * (paper.index + 1).to_numpy().sum(), members["items"].sum() / 3
+        their_groups = 100 * (paper.index + 1).to_numpy().sum()
+        our_groups = members["items"].sum() / 3
         row: list[Any] = [kind]
         for theirs, ours in (("S", "total_profit"), ("C", "capacity")):
             row += [paper[theirs].sum() / their_groups, members[ours].sum() / our_groups]
@@ -52,7 +53,8 @@ def _generators(comparison: Comparison, published: Published) -> ReportTable:
 
 
 def _ratios(comparison: Comparison, published: Published) -> ReportTable:
-    mean, rows = wide(comparison, "mean"), []
+    mean = wide(comparison, "mean")
+    rows = []
     swarms = [label for label in comparison.listed if comparison.is_stochastic(label)]
     for kind, members, paper in _kinds(comparison, published):
         for label in ("poly-dkp", "app2-dkp", *swarms):
@@ -65,7 +67,7 @@ def _ratios(comparison: Comparison, published: Published) -> ReportTable:
 
 
 def _timed_pairs(comparison: Comparison) -> dict[str, list[str]]:
-    """The two dynamic programs as the suite first lists them, and as they are with every cell filled."""
+    """Return the two dynamic programs as the suite first lists them, and as they are with every cell filled."""
     pairs = {"measured": ["oe-dkp", "ne-dkp"]}
     full = [
         [label for label in labels_of(comparison, name) if not given(comparison, label, "trim", True)]
@@ -77,7 +79,8 @@ def _timed_pairs(comparison: Comparison) -> dict[str, list[str]]:
 
 
 def _times(comparison: Comparison, published: Published) -> ReportTable:
-    seconds, rows = wide(comparison, "seconds"), []
+    seconds = wide(comparison, "seconds")
+    rows = []
     for kind, members, paper in _kinds(comparison, published):
         sources = {"published": (paper["oe-seconds"] / paper["ne-seconds"], paper["C"] / paper["S"])}
         for source, (old, new) in _timed_pairs(comparison).items():

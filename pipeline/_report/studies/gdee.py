@@ -12,12 +12,12 @@ _INFERRED = "The text states m only for KP2; the others are inferred from its ac
 
 
 def _readings(comparison: Comparison) -> list[str]:
-    """GDEE's entries, without those that stop at Eq. 3."""
+    """Return GDEE's entries, without those that stop at Eq. 3."""
     return [label for label in labels_of(comparison, "gdee") if given(comparison, label, "model", None) != "ratio"]
 
 
 def _has_worst(run: dict[str, Any]) -> bool:
-    """Whether a run recorded the worst of all its passes, and not of those that a budget left it."""
+    """Return whether a run recorded the worst of all its passes, and not of those that a budget left it."""
     return "worst" in run and run["stop_reason"] == "finished"
 
 
@@ -37,7 +37,8 @@ def _examples(comparison: Comparison, published: Published) -> ReportTable:
 
 
 def _steps(comparison: Comparison, published: Published) -> ReportTable:
-    rows, found = [], details(comparison, "gdee")
+    rows = []
+    found = details(comparison, "gdee")
     for key, claim in recognised(comparison, published["instances"]):
         if run := found.get(key):
             optimum = comparison.instances.at[key, "optimum"]
@@ -48,7 +49,8 @@ def _steps(comparison: Comparison, published: Published) -> ReportTable:
 
 
 def _by_reading(comparison: Comparison, published: Published) -> ReportTable:
-    facts, claims = comparison.instances, dict(recognised(comparison, published["instances"]))
+    facts = comparison.instances
+    claims = dict(recognised(comparison, published["instances"]))
     rows = []
     for label in _readings(comparison):
         found = details(comparison, label)
@@ -69,7 +71,8 @@ def _storage(comparison: Comparison) -> ReportTable:
     for label in _readings(comparison):
         if comparison.data.solvers[label]["params"] == comparison.data.solvers["gdee"]["params"] | {"worst": True}:
             worst = {key: run["worst"] for key, run in details(comparison, label).items() if _has_worst(run)}
-    rows, found = [], details(comparison, "gdee")
+    rows = []
+    found = details(comparison, "gdee")
     for key, fact in comparison.instances.iterrows():
         if run := found.get(str(key)):
             stored = run["N"] * (fact["items"] - run["m"])
@@ -82,7 +85,9 @@ def _storage(comparison: Comparison) -> ReportTable:
 
 
 def _spread(comparison: Comparison, published: Published) -> ReportTable:
-    best, worst, rows = wide(comparison, "best"), wide(comparison, "worst"), []
+    best = wide(comparison, "best")
+    worst = wide(comparison, "worst")
+    rows = []
     for key, claim in recognised(comparison, published["instances"]):
         for label in comparison.listed:
             if comparison.is_stochastic(label):

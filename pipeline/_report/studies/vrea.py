@@ -11,7 +11,7 @@ from pipeline._report.tables.table import ReportTable
 
 
 def _example(published: Published) -> ReportTable:
-    """Eq. 4 for the first member of Eq. 2's population, straight from the definitions of P and Q."""
+    """Compute Eq. 4 for the first member of Eq. 2's population, straight from the definitions of P and Q."""
     rows = []
     if example := published.get("example"):
         items = np.array(example["population"])  # [item, member]
@@ -25,7 +25,10 @@ def _example(published: Published) -> ReportTable:
 
 
 def _comparators(comparison: Comparison) -> list[str]:
-    """The GAs that are the paper's, with no mutation and otherwise as by default; failing those, every rival."""
+    """Return the paper's GAs, which have no mutation and otherwise the defaults.
+
+    If there is none, return every rival.
+    """
     papers = [
         label
         for label in labels_of(comparison, "ga")
@@ -37,7 +40,9 @@ def _comparators(comparison: Comparison) -> list[str]:
 
 
 def _means(comparison: Comparison, published: Published) -> ReportTable:
-    facts, mean, paper = comparison.instances, wide(comparison, "mean"), pd.DataFrame(published["table1"])
+    facts = comparison.instances
+    mean = wide(comparison, "mean")
+    paper = pd.DataFrame(published["table1"])
     paper["serial"] = paper.groupby("items").cumcount()
     ours = facts[["instance", "items", "optimum"]].join(mean).assign(serial=facts.groupby("items").cumcount())
     both = ours.merge(paper, "left", on=["items", "serial"]).drop(columns="serial")
@@ -50,7 +55,9 @@ def _means(comparison: Comparison, published: Published) -> ReportTable:
 
 
 def _leads(comparison: Comparison, published: Published) -> ReportTable:
-    mean, sizes, paper = wide(comparison, "mean"), comparison.instances["items"], pd.DataFrame(published["table1"])
+    mean = wide(comparison, "mean")
+    sizes = comparison.instances["items"]
+    paper = pd.DataFrame(published["table1"])
     pairs = [("published", "published", paper["vrea published"] / paper["ga published"], paper["items"])]
     for vrea in labels_of(comparison, "vrea"):
         for ga in labels_of(comparison, "ga"):

@@ -18,7 +18,7 @@ _MARKS = {"win": "+", "tie": "≈", "loss": "−", "untested": "?"}
 
 
 def _figures(significance: Significance, places: np.ndarray) -> dict[str, pd.DataFrame]:
-    """For each solver, its cells on the instances at these places, with what the table shows of them."""
+    """Return for each solver its cells on the instances at these places, with what the table shows of them."""
     comparison = significance.comparison
     rows = comparison.cell_rows[places]
     wanted = rows[rows >= 0]

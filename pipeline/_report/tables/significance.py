@@ -44,9 +44,13 @@ def _friedman(significance: Significance) -> str:
 
 def _pairwise(significance: Significance) -> ReportTable:
     if significance.has_one_instance:
-        title, basis, unit = "Pairwise tests on the one instance", "On the runs", "repeats"
+        title = "Pairwise tests on the one instance"
+        basis = "On the runs"
+        unit = "repeats"
     else:
-        title, basis, unit = "Pairwise tests across instances", "On each instance's mean gap, without ties", "instances"
+        title = "Pairwise tests across instances"
+        basis = "On each instance's mean gap, without ties"
+        unit = "instances"
     tests = significance.pairwise
     family = "all pairs"
     if significance.has_chosen_baseline:

@@ -90,7 +90,7 @@ def _result_rows(comparison: Comparison, rows: np.ndarray) -> pd.DataFrame:
 
 
 def results_table(comparison: Comparison, by_name: bool = True) -> ReportTable:
-    """With the instances in the natural order of their names, or else in the suite's."""
+    """List the instances in the natural order of their names, or else in the suite's."""
     order = comparison.cell_rows[comparison.by_name] if by_name else comparison.cell_rows
     order = order[order >= 0]
     first = comparison.cells.iloc[order[:MOST_ROWS]]

@@ -167,9 +167,13 @@ class ReportTable:
 
     def as_latex(self) -> str:
         if len(self.rows) > _LONGEST_TABULAR:
-            kind, packages, rule = "longtable", "booktabs,longtable", r"\midrule \endhead"
+            kind = "longtable"
+            packages = "booktabs,longtable"
+            rule = r"\midrule \endhead"
         else:
-            kind, packages, rule = "tabular", "booktabs", r"\midrule"
+            kind = "tabular"
+            packages = "booktabs"
+            rule = r"\midrule"
         lines = [f"% {one_line(self.title)}. Needs \\usepackage{{{packages}}}"]
         if self.full_note:
             lines.append(f"% {one_line(self.full_note)}")

@@ -78,7 +78,7 @@ class WideTable(ReportTable):
         return self._markdown_of(lines)
 
     def _panels(self) -> list[list[ColumnGroup]]:
-        """As few as fit the page's width, of like sizes. Each begins with the first group."""
+        """Return as few panels as fit the page's width, of similar sizes. Each begins with the first group."""
         stub, *groups = self.groups
         widths = [group.width for group in groups]
         room = max(_PAGE_WIDTH - stub.width, *widths)
