@@ -3,6 +3,8 @@
 import hashlib
 import os
 import platform
+import re
+import sys
 from collections.abc import Mapping
 from contextlib import suppress
 from functools import cache
@@ -51,3 +53,28 @@ def machine() -> dict[str, Any]:
         "system": f"{platform.system()} {platform.release()}",
         **versions(),
     }
+
+
+@cache
+def installed_packages() -> str:
+    """Return name==version for every installed package, as one text that is quick to send with each result.
+
+    A solver can import any of them at any moment, so all are listed. The names of their folders are read, since
+    parsing their metadata would delay each new worker by a large part of a second.
+    """
+    found: dict[str, str] = {}
+    for entry in sys.path:
+        for folder in Path(entry).glob("*-*.*-info"):
+            name, version, *_ = folder.stem.split("-")
+            found.setdefault(package_name(name), version)
+    return " ".join(f"{name}=={version}" for name, version in sorted(found.items()))
+
+
+def package_name(name: str) -> str:
+    """Return the standard spelling of a package's name."""
+    return re.sub(r"[-_.]+", "-", name).lower()
+
+
+def node_facts() -> dict[str, Any]:
+    """Return what a node tells the driver about itself."""
+    return machine() | {"packages": installed_packages()}

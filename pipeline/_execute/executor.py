@@ -11,7 +11,7 @@ import numpy as np
 from pipeline._common.claims import Sink
 from pipeline._common.records import FAULT, Failure, PartialResult, assign_blame
 from pipeline._common.text import one_line, say
-from pipeline._common.versions import machine
+from pipeline._common.versions import node_facts
 from pipeline._execute.jobs import Job, NodeCallback
 from pipeline._execute.pool import WORK, WorkerPool
 from pipeline._execute.ray.relay import IdleCallback, Relay, do_nothing, ray_pool
@@ -39,7 +39,7 @@ def run_here(
     undone = Undone()
     memory = MemoryWatch()
     reductions: dict[str, Reduction] = {}
-    on_node_seen(node, machine())
+    on_node_seen(node, node_facts())
     for place, run in zip(map(int, places), plan.runs(places), strict=True):
         if run.instance not in reductions:
             reductions = {run.instance: problems[plan.instance[place]].reduce()}

@@ -20,7 +20,8 @@ class NewerFormatError(StoreError):
     """A later version of this program wrote the folder."""
 
 
-def new_manifest(suite: "Suite", machines: dict[str, Any]) -> Manifest:
+def new_manifest(suite: "Suite", previous: Manifest) -> Manifest:
+    """Describe the suite, and keep what the folder's previous manifest says of where its runs were done."""
     resolved = {
         "name": suite.name,
         "text": suite.place.text,
@@ -33,7 +34,8 @@ def new_manifest(suite: "Suite", machines: dict[str, Any]) -> Manifest:
     # `derived` identifies the plan and the journal that runs.parquet was made from. It is null while a driver runs.
     content: Manifest = {"format_version": FORMAT_VERSION, "derived": None, "suite": resolved, "versions": versions()}
     content["plugin_versions"] = suite.plugin_versions
-    return json.loads(json.dumps(content, default=str)) | {"machines": machines}
+    kept = {"machines": previous.get("machines", {}), "packages": previous.get("packages", [])}
+    return json.loads(json.dumps(content, default=str)) | kept
 
 
 def write_manifest(folder: Folder, manifest: Manifest) -> None:

@@ -65,7 +65,7 @@ class Writer:
         self._suite = suite
         self._plan = plan_table(plan, suite)
         self._previous = previous_manifest(self._folder)
-        self._manifest = new_manifest(suite, self._previous.get("machines", {}))
+        self._manifest = new_manifest(suite, self._previous)
         self.journal = journal
         self.checkpoint = Checkpoint(journal)
 
@@ -100,9 +100,14 @@ class Writer:
         write_plan(self._folder, self._plan)
         self._write_instances()
 
-    def note_machine(self, node: str, machine: dict[str, Any]) -> None:
-        if node not in self._manifest["machines"]:
-            self._manifest["machines"][node] = machine
+    def note_machine(self, node: str, facts: dict[str, Any]) -> None:
+        """Record a node that does runs. Its packages join those of all the nodes and times before."""
+        machine = dict(facts)
+        known = self._manifest["packages"]
+        packages = sorted({*known, *machine.pop("packages", "").split()})
+        if node not in self._manifest["machines"] or packages != known:
+            self._manifest["machines"].setdefault(node, machine)
+            self._manifest["packages"] = packages
             write_manifest(self._folder, self._manifest)
 
     def derive(self) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from pipeline._common.claims import claims_of
 from pipeline._common.records import FAULT, Failure
-from pipeline._common.versions import machine
+from pipeline._common.versions import node_facts
 from pipeline._execute.jobs import Delivery, Job, Order, Result, Sender
 from pipeline._execute.sandbox.sandbox import Sandbox
 from solvers._runs.ledger import Outcome
@@ -37,5 +37,5 @@ def delivery_of(order: Order, results: list[Result], sender: Sender) -> Delivery
 def work(pickled_order: bytes, problems: dict[str, bytes], node_id: str) -> bytes:
     order: Order = pickle.loads(pickled_order)
     results = _sandbox.run(order.jobs(), problems, order.seconds)
-    sender = Sender(f"{socket.gethostname()}-{node_id[:6]}", os.getpid(), machine())
+    sender = Sender(f"{socket.gethostname()}-{node_id[:6]}", os.getpid(), node_facts())
     return pickle.dumps(delivery_of(order, results, sender))
