@@ -12,6 +12,7 @@ PARTS = {
     "pso": evolution.pso,
     "ga": evolution.ga,
     "own": own_solvers.own_solvers,
+    "custom": own_solvers.own_problem,
     "gdee": evolution.gdee,
     "dp": tables.dynamic_programs,
     "exact": exact.pisinger_classes,

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from solvers import Knapsack, MultidimensionalKnapsack, Search, check_solver, solver
+from solvers import CustomProblem, Knapsack, MultidimensionalKnapsack, Search, check_solver, solver
 
 
-@solver("umda", problem=(Knapsack, MultidimensionalKnapsack))
+@solver("umda", problem=(Knapsack, MultidimensionalKnapsack, CustomProblem))
 def umda(problem: Knapsack, search: Search, population: int = 100, kept: float = 0.2) -> None:
     """Sample each item as often as the best of the last generation took it."""
     chances = np.full(problem.size, 0.5)

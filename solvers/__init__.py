@@ -3,6 +3,7 @@
 from solvers._checks.conformance import check_solver
 from solvers._common.errors import InfeasibleError, InputError, InputWarning
 from solvers._problems import DiscountedKnapsack, Knapsack, KnapsackWithRules, MultidimensionalKnapsack
+from solvers._problems.custom.definition import CustomProblem
 from solvers._runs.proof import Proof
 from solvers._runs.registry import solver
 from solvers._runs.search import Search
@@ -11,6 +12,7 @@ from solvers._runs.solve import solve, solve_many
 from solvers._runs.split import Split
 
 __all__ = [
+    "CustomProblem",
     "DiscountedKnapsack",
     "InfeasibleError",
     "InputError",

@@ -1,5 +1,6 @@
 """How `pipeline solve` shows a solution."""
 
+import textwrap
 from itertools import groupby
 
 from pipeline._common.text import one_line
@@ -9,6 +10,7 @@ from pipeline._instances.numerals import plain_text
 from pipeline._instances.references import standing
 from solvers import Solution
 from solvers._common.numbers import unscale
+from solvers._problems import LinearProblem
 from solvers._problems.use import Use
 
 _MOST_LISTED = 200
@@ -80,6 +82,10 @@ def _item_lines(instance: Instance, solution: Solution) -> list[str]:
     problem = instance.problem
     if not problem.size:
         return []
+    if not isinstance(problem, LinearProblem):
+        return textwrap.wrap(
+            " ".join(map(str, solution.selected)), 100, initial_indent="Items ", subsequent_indent="  "
+        )
     texts = ["item", *problem.values_of_item(0)]
     rows = [[*texts, *(["count"] if problem.has_quantities else []), "profit", *problem.weights_of_item(0)]]
     for k, count in zip(solution.selected[:_MOST_LISTED], solution.counts, strict=False):

@@ -6,7 +6,7 @@ import click
 
 from pipeline._cli.reading_flags import with_reading_flags
 from pipeline._cli.settings import parse_settings
-from pipeline._cli.solver_option import find_solver, running
+from pipeline._cli.solver_option import find_solver, read_as_custom, running
 from pipeline._common.text import say, warn
 from solvers import InfeasibleError, InputError, Solution
 from solvers._common import clock
@@ -76,6 +76,7 @@ def _contradicts(instance: "Instance", solution: Solution) -> bool:
     metavar="NAME",
     help="A name from `pipeline list solvers`, or a plug-in's FILE.py[:NAME].",
 )
+@click.option("--problem", metavar="FILE.py[:KIND]", help="A problem of your own, which reads FILE itself.")
 @click.option("--set", "settings", multiple=True, metavar="KEY=VALUE", help="A parameter of the solver.")
 @click.option("--seed", type=click.IntRange(0), default=0, metavar="N", help="For a stochastic solver.")
 @click.option("--time-limit", metavar="T", help="For each instance, such as 10s or 5m.")
@@ -92,6 +93,7 @@ def _contradicts(instance: "Instance", solution: Solution) -> bool:
 def solve(
     file: Path,
     solver: str,
+    problem: str | None,
     settings: tuple[str, ...],
     seed: int,
     time_limit: str | None,
@@ -115,7 +117,7 @@ def solve(
     answers = []
     status = 0
     clock.observers.append(_mention_compiling)
-    instances = read(file, **options)
+    instances = read_as_custom(file, problem, options) if problem else read(file, **options)
     for instance in instances:
         for note in instance.notes:
             warn(f"{file}: {note}")

@@ -12,6 +12,7 @@ from solvers._runs.split import Shard
 
 # The status of a run that has no selection to give. Its `error` names the rules that conflict.
 INFEASIBLE = "infeasible"
+PROBLEM = "problem"  # the status of a run in which the code of a user's own problem failed
 FAULT = "machine"  # the status of such a Failure, which is never stored
 
 # Both patterns are matched against "status: error", by Python and by Arrow. Folders of format 1 can hold such rows.

@@ -44,7 +44,9 @@ def _item_list(answers: list[tuple[Instance, Counts]]) -> list[list[Any]]:
     rows: list[list[Any]] = [["instance", "item", "profit", *names, "selected"]]
     for instance, counts in answers:
         problem = instance.problem
-        assert isinstance(problem, LinearProblem)
+        if not isinstance(problem, LinearProblem):  # Its items have no profits of their own.
+            rows += [[instance.name, k, None, counts.get(k, 0)] for k in range(problem.size)]
+            continue
         for k, position in enumerate(instance.positions or range(problem.size)):
             profit = unscale(problem.profits[k], problem.profit_decimals)
             weights = problem.weights_of_item(k)

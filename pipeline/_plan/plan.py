@@ -12,7 +12,7 @@ from pipeline._plan.runs import Recipe
 from pipeline._plugins.origin import Origin, load_solver
 from pipeline._suite.contenders import Contender
 from pipeline._suite.load import Suite
-from solvers._problems import Problem
+from solvers._problems import PROBLEMS, Problem
 from solvers._runs.parameters import resolve
 from solvers._runs.search import DEFAULT_EVALUATIONS
 
@@ -105,7 +105,7 @@ class _Planner:
             own = seeds[: contender.repeats]
             self._seeds.extend(own)
             self._add_cell(number, label, recipe, [run_id(key, setting, seed) for seed in own], problem)
-        if suite.exact is not None:
+        if suite.exact is not None and problem.suits(PROBLEMS):  # `exact` cannot solve a problem of the user's own
             label = len(suite.contenders)
             recipe, setting = self._setting(label, problem)
             self._seeds.append(0)

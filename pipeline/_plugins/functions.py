@@ -1,4 +1,4 @@
-"""Solvers that were defined in a script or a notebook. They are pickled with the code and data that they use."""
+"""Solvers and problems from a script or a notebook. They are pickled with the code and data that they use."""
 
 import base64
 import functools
@@ -32,6 +32,12 @@ def _cached(function: Callable[..., Any], settings: dict[str, Any]) -> Any:
     return functools.lru_cache(**settings)(function)
 
 
+def _cached_property(function: Callable[..., Any], name: str) -> Any:
+    made = functools.cached_property(function)
+    made.__set_name__(object, name)
+    return made
+
+
 def _compiled_anew(dispatcher: Any, states: dict[str, Any]) -> Any:
     return dispatcher._rebuild(**states, uuid=str(uuid.uuid4()))
 
@@ -49,6 +55,8 @@ class _Pickler(cloudpickle.Pickler):
         return name if name and "<locals>" not in name[1] and find(*name) is value else None
 
     def reducer_override(self, value: Any) -> Any:
+        if type(value) is functools.cached_property:  # In Python 3.11 it holds a lock.
+            return _cached_property, (value.func, value.attrname)
         if type(value) is _CACHED_FUNCTION and self._is_sent(value.__module__):
             return _cached, (value.__wrapped__, value.cache_parameters())
         if hasattr(type(value), "_reduce_states") and hasattr(value, "__name__"):  # one of Numba's functions
@@ -69,12 +77,16 @@ class _Unpickler(pickle.Unpickler):
         return find(*name)
 
     def find_class(self, module: str, name: str) -> Any:
-        return find(module, name)
+        found = find(module, name)
+        if name != "_make_skeleton_class":
+            return found
+        # Given its tracking id, cloudpickle would overwrite the methods of the caller's own class with these copies.
+        return lambda *arguments: found(*arguments[:4], None, *arguments[5:])
 
 
-def _rule_for(solver: Solver) -> Callable[[str], bool]:
-    """A module is sent if it is the solver's own, or is plain Python beside the script or in the current folder."""
-    own = (solver.function.__module__ or "").partition(".")[0]
+def _rule_for(home_module: str | None) -> Callable[[str], bool]:
+    """A module is sent if it is the code's own, or is plain Python beside the script or in the current folder."""
+    own = (home_module or "").partition(".")[0]
     folders = {Path.cwd().resolve(), Path(sys.path[0]).resolve()}
     for home in homes_on_path(own):
         if not is_installed(home):
@@ -93,33 +105,42 @@ def _rule_for(solver: Solver) -> Callable[[str], bool]:
     return is_sent
 
 
-def pack(solver: Solver) -> tuple[str, dict[str, str]]:
-    """Return the solver as text, and the hashes of its code by where that is."""
-    function = solver.function
-    is_sent = _rule_for(solver)
-    with suppress(NameError):  # postponed annotations name things that would not be sent
-        function.__annotations__ = get_type_hints(function, include_extras=True)
+def _pack(thing: Any, hashed: Any, module: str | None, title: str) -> tuple[str, dict[str, str]]:
+    is_sent = _rule_for(module)
     description = Description(is_sent)
     file = io.BytesIO()
     try:
-        description.add((function, solver.stochastic))
+        description.add(hashed)
         with ExitStack() as stack:
             for name in description.modules - cloudpickle.list_registry_pickle_by_value():
                 if is_sent(name):
                     cloudpickle.register_pickle_by_value(sys.modules[name])
                     stack.callback(cloudpickle.unregister_pickle_by_value, sys.modules[name])
-            _Pickler(file, is_sent).dump(solver)
+            _Pickler(file, is_sent).dump(thing)
     except (pickle.PicklingError, TypeError, RecursionError) as error:
         raise InputError(
-            f"solver {solver.name!r} uses something that cannot be sent to the workers ({error}); "
-            "make that inside the solver's function"
+            f"{title} uses something that cannot be sent to the workers ({error}); make that inside the function "
+            "that uses it"
         ) from None
     staying = {name.partition(".")[0] for name in description.modules if not is_sent(name)} | description.imports
     digests = {"its code or the data that it uses": description.hexdigest()} | digests_on_path(staying)
     return base64.b64encode(file.getvalue()).decode(), digests
 
 
-def unpack(name: str, pickled: str, python: str) -> Solver:
+def pack(solver: Solver) -> tuple[str, dict[str, str]]:
+    """Return the solver as text, and the hashes of its code by where that is."""
+    function = solver.function
+    with suppress(NameError):  # Postponed annotations name things that would not be sent.
+        function.__annotations__ = get_type_hints(function, include_extras=True)
+    return _pack(solver, (function, solver.stochastic), function.__module__, f"solver {solver.name!r}")
+
+
+def pack_class(definition: type) -> tuple[str, dict[str, str]]:
+    """Return a problem's class as text, and the hashes of its code by where that is."""
+    return _pack(definition, definition, definition.__module__, f"the problem {definition.__name__}")
+
+
+def unpack(title: str, pickled: str, python: str) -> Any:
     if python != PYTHON:
-        raise InputError(f"solver {name!r} was stored from memory by Python {python}, and runs only under that")
+        raise InputError(f"{title} was stored from memory by Python {python}, and runs only under that")
     return _Unpickler(io.BytesIO(base64.b64decode(pickled))).load()

@@ -45,6 +45,8 @@ _PLACES = [
     ("solvers._problems.kp01.repair", "solvers.kit", "add drop drop_at_random"),
     # These are private, but public functions return them, or a pickle needs them.
     ("pipeline._origins.functions", "pipeline._plugins.functions", "_by_name _cached _compiled_anew"),
+    ("pipeline._plugins.functions", "pipeline._plugins.functions", "_cached_property"),
+    ("solvers._problems.custom.definition", "solvers._problems.custom.definition", "CompiledMethod"),
     ("solvers._budget", "solvers._runs.budget", "Budget"),
     ("solvers._kernels.compile", "solvers._kernels.compile", "_Step"),
     ("solvers._problems.base", "solvers._problems.linear", "Row"),

@@ -20,17 +20,24 @@ from functools import cache
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
 import platformdirs
 
-from solvers import InputError
+from solvers import CustomProblem, InputError
 from solvers._kernels.cache import unchanging_folders
 from solvers._runs.registry import Solver, defined_in
 
 Files = tuple[tuple[str, str], ...]  # relative paths and their sources
 
 _PREFIX = "_knapsack_plugin_"
+
+
+class Plugin(NamedTuple):
+    """What a plug-in defines or imports from its helpers: solvers by name, and problems by kind."""
+
+    solvers: dict[str, Solver]
+    problems: dict[str, type[CustomProblem]]
 
 
 class _Package:
@@ -108,8 +115,8 @@ def _import_error(error: BaseException, folder: Path, file: str) -> InputError:
 
 
 @cache
-def load_plugin(file: str, source: str, helpers: Files = ()) -> dict[str, Solver]:
-    """Return the solvers that a plug-in defines or imports from its helpers, by name."""
+def load_plugin(file: str, source: str, helpers: Files = ()) -> Plugin:
+    """Run a plug-in's code, and return what it offers."""
     files = ((file, source), *helpers)
     digest = hashlib.sha256(repr(files).encode()).hexdigest()[:16]
     folder = _local_copy(files, digest)
@@ -132,8 +139,21 @@ def load_plugin(file: str, source: str, helpers: Files = ()) -> dict[str, Solver
         raise _import_error(error, folder, file) from None
 
     marks = [getattr(value, "__dict__", {}).get("solver") for value in vars(module).values()]
-    imported = {mark.name: mark for mark in marks if isinstance(mark, Solver)}
-    found = imported | defined_in(main)
-    if not found:
-        raise InputError(f"plug-in {file} defines no solver; decorate a function with @solver")
+    solvers = {mark.name: mark for mark in marks if isinstance(mark, Solver)} | defined_in(main)
+    classes = [value for value in vars(module).values() if isinstance(value, type) and issubclass(value, CustomProblem)]
+    classes += [each for solver in solvers.values() for each in solver.problems if issubclass(each, CustomProblem)]
+    return Plugin(solvers, _by_kind(classes, file))
+
+
+def _by_kind(classes: list[type[CustomProblem]], file: str) -> dict[str, type[CustomProblem]]:
+    """Leave out a class that only serves as a base: another derives from it, and it has no kind of its own."""
+    found: dict[str, type[CustomProblem]] = {}
+    for each in classes:
+        heirs = [other for other in classes if each in other.__mro__[1:]]
+        if each is CustomProblem or any(each.kind in (CustomProblem.kind, heir.kind) for heir in heirs):
+            continue
+        if (earlier := found.setdefault(each.kind, each)) is not each:
+            raise InputError(
+                f"plug-in {file}: {earlier.__name__} and {each.__name__} are both of the kind {each.kind!r}"
+            )
     return found

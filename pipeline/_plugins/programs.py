@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from pipeline._common.platform import describe_exit, tied_to_us
-from solvers import Search
+from solvers import CustomProblem, Search
 from solvers._common.errors import InvalidSelectionError
 from solvers._problems import PROBLEMS, Problem
+from solvers._problems.custom.adapter import as_problem
 from solvers._runs.ledger import Ledger
 from solvers._runs.registry import Solver
 from solvers._runs.search import UNLIMITED
@@ -63,7 +64,7 @@ def program_solver(name: str, command: tuple[str, ...], folder: str, stochastic:
     def call(problem: Problem, search: Ledger) -> None:
         finished = subprocess.run(
             _arguments(command, search),
-            input=problem.as_input(),
+            input=as_problem(problem).as_input(),
             capture_output=True,
             text=True,
             errors="replace",
@@ -75,4 +76,4 @@ def program_solver(name: str, command: tuple[str, ...], folder: str, stochastic:
             raise kind(f"{command[0]} {describe_exit(finished.returncode)}: {finished.stderr[-500:].strip()}")
         _read_answer(finished.stdout, problem, search)
 
-    return Solver(name, call, tuple(PROBLEMS.values()), stochastic=stochastic)
+    return Solver(name, call, (*PROBLEMS.values(), CustomProblem), stochastic=stochastic)

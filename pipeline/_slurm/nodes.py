@@ -11,12 +11,12 @@ from typing import Self
 
 import psutil
 
+from pipeline._common.child_process import LAUNCHER
 from pipeline._common.errors import ClusterError
 from pipeline._common.platform import describe_exit, is_alive
 from pipeline._execute.ray.address import own_address
 from pipeline._execute.ray.overrides import ray_environment
 from pipeline._execute.ray.sweeper import new_folder
-from pipeline._execute.sandbox.sandbox import LAUNCHER
 from pipeline._slurm.allocation import Node
 
 _START_SECONDS = 300

@@ -10,9 +10,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from pipeline._common.records import PROBLEM
 from pipeline._store.schema import JOURNAL
 from solvers._checks.recheck import find_faults
 from solvers._checks.selections import Selections
+from solvers._common.errors import ProblemFault
 from solvers._common.numbers import Integers
 from solvers._problems import Problem
 from solvers._problems.answer import PER_ITEM_FIELDS, Answer
@@ -124,11 +126,12 @@ def journal_rows(claims: pa.Table, instance: NDArray[np.integer], problems: Sequ
 
     failed = claims.filter(~is_ok)
     wrong = np.array(list(checked.faults), np.intp)
+    statuses = [PROBLEM if isinstance(fault, ProblemFault) else "invalid" for fault in checked.faults.values()]
     every = pa.concat_tables(
         [
             rows,
             _failed(failed, failed["status"], failed["error"]),
-            _failed(solved.take(wrong), ["invalid"] * len(wrong), list(checked.faults.values())),
+            _failed(solved.take(wrong), statuses, list(checked.faults.values())),
         ]
     )
     order = np.empty(len(claims), np.intp)

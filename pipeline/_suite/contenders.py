@@ -4,15 +4,16 @@ import hashlib
 import json
 import shutil
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from pipeline._plugins.origin import Origin, OwnSolver, from_file, from_function, load_solver, version_of
+from pipeline._plugins.origin import Origin, OwnCode, from_file, from_function, load_solver, version_of
 from pipeline._suite.budgets import Limits, allowance, read_limits, span
 from pipeline._suite.places import Place
 from pipeline._suite.schema import SolverKeys, SuiteKeys
-from solvers import DiscountedKnapsack, InputError, Knapsack
+from solvers import CustomProblem, DiscountedKnapsack, InputError, Knapsack
 from solvers._common.errors import unknown
 from solvers._problems import PROBLEMS
 from solvers._runs.budget import Allowance
@@ -58,8 +59,8 @@ class Contender:
     correction: str = ""  # why its results differ from an earlier release's
 
 
-def _plugin_solvers(paths: list[str], place: Place) -> dict[str, OwnSolver]:
-    found: dict[str, OwnSolver] = {}
+def _plugin_solvers(paths: list[str], place: Place) -> dict[str, OwnCode]:
+    found: dict[str, OwnCode] = {}
     with place.blamed():
         for path in paths:
             for name, solver in from_file(place.file.parent / path).items():
@@ -72,7 +73,7 @@ def _plugin_solvers(paths: list[str], place: Place) -> dict[str, OwnSolver]:
     return found
 
 
-def _identify(content: Any, plugins: dict[str, OwnSolver], place: Place) -> tuple[SolverKeys, OwnSolver, str]:
+def _identify(content: Any, plugins: dict[str, OwnCode], place: Place) -> tuple[SolverKeys, OwnCode, str]:
     """Return a section's keys, its solver and that solver's version. From Python, a function may stand for either."""
     if isinstance(content, str) or callable(content):
         content = {"name": content}
@@ -86,25 +87,34 @@ def _identify(content: Any, plugins: dict[str, OwnSolver], place: Place) -> tupl
     if keys.command:
         with (place / "command").blamed():
             origin, version = find_program(keys, place.file.parent.absolute())
-        return keys, OwnSolver(origin, {}), version
+        return keys, OwnCode(origin, {}), version
     if keys.stochastic is not None:
         raise (place / "stochastic").error("only a `command` takes this key; other solvers declare it themselves")
     if keys.name in plugins:
         return keys, plugins[keys.name], version_of(plugins[keys.name].digests)
     if keys.name in BUILT_IN:
-        return keys, OwnSolver(Origin(keys.name), {}), find(keys.name).version
+        return keys, OwnCode(Origin(keys.name), {}), find(keys.name).version
     raise (place / "name").error(unknown("solver", keys.name, [*BUILT_IN, *plugins]))
 
 
-def _problems(keys: SolverKeys, solver: Solver, place: Place) -> tuple[str, ...]:
-    solved = tuple(problem.kind for problem in solver.problems)
+def _problems(keys: SolverKeys, solver: Solver, custom_kinds: Sequence[str], place: Place) -> tuple[str, ...]:
+    """Return the kinds of problem that the solver runs on. CustomProblem stands for each custom kind of the suite."""
+    kinds = [kind for each in solver.problems for kind in (custom_kinds if each is CustomProblem else [each.kind])]
+    solved = tuple(dict.fromkeys(kinds))
     if keys.problem is None:
         return (_PROGRAMS_PROBLEM,) if keys.command else solved
-    if keys.problem not in PROBLEMS:
-        raise place.error(unknown("problem", keys.problem, PROBLEMS))
+    if keys.problem not in (*PROBLEMS, *custom_kinds):
+        raise place.error(unknown("problem", keys.problem, [*PROBLEMS, *custom_kinds]))
     if keys.problem not in solved:
         raise place.error(f"{keys.name} does not solve {keys.problem}")
     return (keys.problem,)
+
+
+def _is_trusted(origin: Origin, solver: Solver, problems: tuple[str, ...]) -> bool:
+    """Return whether its bounds count as proofs. On a custom problem, only the user's exact solver can give one."""
+    if origin.is_built_in:
+        return not solver.requires
+    return solver.exact and PROBLEMS.keys().isdisjoint(problems)
 
 
 def _axes(solver: Solver, params: dict[str, Any]) -> dict[str, Any]:
@@ -133,14 +143,14 @@ def _varied(axes: dict[str, Any], point: dict[str, Any]) -> dict[str, Any]:
 
 
 def _section(
-    content: Any, plugins: dict[str, OwnSolver], limits: Limits, repeats: int, place: Place
+    content: Any, plugins: dict[str, OwnCode], limits: Limits, repeats: int, custom_kinds: Sequence[str], place: Place
 ) -> list[tuple[Contender, dict[str, Any]]]:
     """Return each contender, with what could tell it from a namesake."""
     keys, (origin, digests), version = _identify(content, plugins, place)
     with (place / "name").blamed():
         solver = load_solver(origin)
         solver.check_installed()
-    problems = _problems(keys, solver, place / "problem")
+    problems = _problems(keys, solver, custom_kinds, place / "problem")
     with (place / "params").blamed():
         axes = _axes(solver, keys.params)
         points = list(span(axes))
@@ -160,7 +170,7 @@ def _section(
                 repeats=(keys.repeats or repeats) if solver.stochastic else 1,
                 stochastic=solver.stochastic,
                 problems=problems,
-                trusted=origin.is_built_in and not solver.requires,
+                trusted=_is_trusted(origin, solver, problems),
                 digests=digests,
                 correction=_correction(solver, point),
             )
@@ -168,13 +178,13 @@ def _section(
     return contenders
 
 
-def load_contenders(suite: SuiteKeys, top: Place) -> list[Contender]:
+def load_contenders(suite: SuiteKeys, top: Place, custom_kinds: Sequence[str] = ()) -> list[Contender]:
     plugins = _plugin_solvers(suite.plugins, top / "plugins")
     limits = read_limits(suite.budget, top / "budget")
     placed = []
     for number, content in enumerate(suite.solvers):
         place = top / "solvers" / number
-        placed += [(*found, place) for found in _section(content, plugins, limits, suite.repeats, place)]
+        placed += [(*found, place) for found in _section(content, plugins, limits, suite.repeats, custom_kinds, place)]
 
     uses = Counter(contender.label for contender, _, _ in placed)
     contenders: dict[str, Contender] = {}

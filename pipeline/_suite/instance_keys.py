@@ -33,6 +33,7 @@ class FileKeys(_ReadingKeys):
     path: Text | None = None
     dataset: Text | None = None
     optional: bool = False
+    problem: Text | None = None  # the kind of a custom problem, whose own `read` reads the files
 
     @property
     def reading_options(self) -> ReadOptions:

@@ -2,9 +2,10 @@
 
 import os
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from fnmatch import fnmatchcase
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,16 +13,19 @@ from pipeline._instances.downloads.catalogue import find_dataset
 from pipeline._instances.files import files_in, find_files
 from pipeline._instances.generators import generate
 from pipeline._instances.instance import Instance
+from pipeline._instances.options import FLAGS
 from pipeline._instances.read import read_file
+from pipeline._plugins.problems import ProblemTypes
 from pipeline._suite.budgets import span
+from pipeline._suite.custom import is_definition, read_custom
 from pipeline._suite.instance_keys import FileKeys, GeneratorKeys
 from pipeline._suite.notes import reading_notes
 from pipeline._suite.places import Place
-from solvers import InputError
+from solvers import CustomProblem, InputError
 from solvers._common.errors import unknown
-from solvers._problems import Problem
+from solvers._problems import PROBLEMS, Problem
 
-Entry = Mapping[str, Any] | Problem | Instance
+Entry = Mapping[str, Any] | Problem | CustomProblem | Instance
 
 
 def _without_table(instance: Instance) -> Instance:
@@ -29,24 +33,37 @@ def _without_table(instance: Instance) -> Instance:
     return replace(instance, reading=replace(instance.reading, table=None)) if instance.reading else instance
 
 
-def _from_memory(given: Problem | Instance) -> Instance:
+def _from_memory(given: Any, types: ProblemTypes) -> Instance:
     """A problem without a name is named by its content, so that it is the same wherever it stands in the list."""
     instance = given if isinstance(given, Instance) else Instance("", given)
-    problem = instance.problem
+    problem = types.adapt(instance.problem)
     if not isinstance(problem, Problem):
         raise InputError(f"the problem of {instance.name!r} is a {type(problem).__name__}, not a knapsack problem")
     return replace(
         _without_table(instance),
+        problem=problem,
         name=instance.name or f"{problem.kind}-{problem.identity()[:8]}",
         family=instance.family or problem.kind,
         source=instance.source or "Python",
     )
 
 
-def _from_files(keys: FileKeys, base: Path, notes: list[str]) -> list[Instance]:
+def _reader(keys: FileKeys, types: ProblemTypes) -> Callable[[Path], list[Instance]]:
+    if keys.problem is None:
+        return partial(read_file, options=keys.reading_options)
+    if keys.problem in PROBLEMS:
+        raise InputError(f"the files of {keys.problem} are recognised by their content; leave `problem` out")
+    if keys.problem not in types.by_kind:
+        raise InputError(f"{unknown('custom problem', keys.problem, types.by_kind)}. List its file under `plugins`")
+    if given := sorted(keys.model_fields_set & FLAGS.keys()):
+        raise InputError(f"`{given[0]}` does not apply to the problem {keys.problem}, which reads its files itself")
+    return partial(read_custom, types, keys.problem)
+
+
+def _from_files(keys: FileKeys, base: Path, notes: list[str], types: ProblemTypes) -> list[Instance]:
     if (keys.path is None) == (keys.dataset is None):
         raise InputError("give exactly one of `path`, `dataset` and `generator`")
-    options = keys.reading_options
+    read = _reader(keys, types)
     try:
         if keys.dataset is None:
             paths = find_files(keys.path or "", base)
@@ -59,7 +76,7 @@ def _from_files(keys: FileKeys, base: Path, notes: list[str]) -> list[Instance]:
             raise
         notes.append(f"going on without the optional {keys.dataset or keys.path}: {error}")
         return []
-    found = [_without_table(instance) for path in paths for instance in read_file(path, options)]
+    found = [_without_table(instance) for path in paths for instance in read(path)]
     if keys.dataset:
         home = find_dataset(keys.dataset).folder
         family = {each.family: keys.dataset if each.family == home.name else each.family for each in found}
@@ -74,13 +91,15 @@ def _from_files(keys: FileKeys, base: Path, notes: list[str]) -> list[Instance]:
     return found
 
 
-def _section(content: Entry, place: Place, notes: list[str]) -> list[Instance]:
-    if isinstance(content, Problem | Instance):
+def _section(content: Entry, place: Place, notes: list[str], types: ProblemTypes) -> list[Instance]:
+    if isinstance(content, Problem | CustomProblem | Instance):
         with place.blamed():
-            return [_from_memory(content)]
+            return [_from_memory(content, types)]
     if not isinstance(content, Mapping):
         raise place.error(f"{content!r:.60} is not a problem, an Instance, or a mapping with a key such as `path`")
     content = dict(content)
+    if is_definition(content.get("problem")):
+        content["problem"] = content["problem"].kind
     keys = place.parse(GeneratorKeys if "generator" in content else FileKeys, content, ("generator",))
     with place.blamed():
         if isinstance(keys, GeneratorKeys):
@@ -88,7 +107,7 @@ def _section(content: Entry, place: Place, notes: list[str]) -> list[Instance]:
             found = [each for point in points for each in generate(keys.generator, point, keys.count, keys.seed)]
         else:
             assert isinstance(keys, FileKeys)
-            found = _from_files(keys, place.file.parent, notes)
+            found = _from_files(keys, place.file.parent, notes, types)
     for pattern in keys.only:
         if found and not any(fnmatchcase(each.name, pattern) for each in found):
             raise (place / "only").error(unknown("instance", pattern, [each.name for each in found][:50]))
@@ -113,12 +132,15 @@ def _distinct_names(instances: list[Instance]) -> list[str]:
     return names
 
 
-def load_instances(sections: Sequence[Entry], place: Place, notes: list[str]) -> dict[str, Instance]:
+def load_instances(
+    sections: Sequence[Entry], place: Place, notes: list[str], types: ProblemTypes | None = None
+) -> dict[str, Instance]:
     """Return the instances by content hash. An instance that occurs twice is run once."""
+    types = types or ProblemTypes()
     unique: dict[str, Instance] = {}
     read: list[Instance] = []
     for number, content in enumerate(sections):
-        found = _section(content, place / number, notes)
+        found = _section(content, place / number, notes, types)
         if not (isinstance(content, Mapping) and content.get("dataset")):  # the catalogue says what those are
             read += found
         for instance in found:

@@ -13,8 +13,10 @@ import numpy as np
 from pipeline._common.datasets import DATASETS
 from pipeline._instances.instance import Instance
 from pipeline._instances.text import decode, read_bytes
+from pipeline._plugins.problems import ProblemTypes
 from pipeline._suite.budgets import allowance, read_limits
 from pipeline._suite.contenders import Contender, load_contenders
+from pipeline._suite.custom import problem_types
 from pipeline._suite.instances import load_instances
 from pipeline._suite.notes import coverage_notes
 from pipeline._suite.places import Place
@@ -49,6 +51,7 @@ class Suite:
     exact: Allowance | None  # for the run of `exact` that finds each instance's optimum
     report: dict[str, Any]
     notes: list[str]
+    problem_types: ProblemTypes
     plugin_versions: dict[str, str] | None = None  # see _plan/versions.py
 
 
@@ -124,12 +127,13 @@ def load_suite(source: str | os.PathLike[str] | Mapping[str, Any]) -> Suite:
 def build_suite(content: dict[str, Any], top: Place) -> Suite:
     notes: list[str] = []
     keys = top.parse(SuiteKeys, content)
-    contenders = load_contenders(keys, top)
+    types = problem_types(keys, top)
+    contenders = load_contenders(keys, top, list(types.by_kind))
     report = _report_settings(keys.report, [each.label for each in contenders], top / "report")
     exact = _exact_budget(keys.exact, top / "exact")
-    instances = load_instances(keys.instances, top / "instances", notes)
+    instances = load_instances(keys.instances, top / "instances", notes, types)
 
     notes += coverage_notes(list(instances.values()), contenders, top)
     if keys.is_tuned:
         notes.append(NOT_TUNED)
-    return Suite(top.file.stem, top, keys.seed, instances, contenders, exact, report, notes)
+    return Suite(top.file.stem, top, keys.seed, instances, contenders, exact, report, notes, types)

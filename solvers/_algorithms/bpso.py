@@ -9,36 +9,38 @@ r1 and r2 are drawn for each bit, as is usual; `draws = "cycle"` takes Eq. 2's i
 speaks of a random phase in its repair, which is `drop = "random"`.
 """
 
+from contextlib import suppress
 from typing import Literal
 
 import numpy as np
 
-from solvers._common.errors import InputError
+from solvers._common.errors import InputError, InvalidSelectionError
 from solvers._common.numbers import Integers
+from solvers._kernels.operators import profit_and_excess
 from solvers._kernels.swarm import Draws, Swarm, end_iteration, move, new_swarm, remember
 from solvers._problems import Knapsack, LinearProblem, MultidimensionalKnapsack
-from solvers._problems.kp01.layout import Items, sorted_items
+from solvers._problems.custom.definition import CustomProblem
+from solvers._problems.kp01.layout import Items
 from solvers._problems.kp01.repair import add_then_drop, add_then_drop_at_random
 from solvers._problems.problem import Layout
 from solvers._runs.parameters import Count, Iterations, NonNegative, Positive
 from solvers._runs.registry import built_in
 from solvers._runs.search import Search
-from solvers.kit import Tally, count, kernel, lay_out, new_tally, repair, slices, spent, total
+from solvers.kit import Tally, count, kernel, lay_out, new_tally, repair, slices, spent
 
 _CITATION = "Nguyen, Wang, Truong (2016)"
 _HARSHEST = 2.0**62
 
 
 @kernel
-def _penalised_iterations(items: Items, swarm: Swarm, penalty: float, tally: Tally, rounds: int) -> None:
+def _penalised_iterations(layout: Layout, swarm: Swarm, penalty: float, tally: Tally, rounds: int) -> None:
     for _ in range(rounds):
         for particle in range(len(swarm.positions)):
             if spent(tally):
                 return
             move(swarm, particle)
             bits = swarm.positions[particle]
-            profit = total(items.profits, bits)
-            excess = max(0, total(items.weights, bits) - items.capacity)
+            profit, excess = profit_and_excess(layout, bits)
             remember(swarm, particle, bits, profit - int(min(penalty * excess, _HARSHEST)))  # Algorithm 2
             count(tally, bits, -1 if excess else profit)
         end_iteration(swarm)
@@ -78,9 +80,9 @@ def _extended_iterations(layout: Layout, swarm: Swarm, tally: Tally, rounds: int
         end_iteration(swarm)
 
 
-@built_in("bpso", Knapsack, citation=_CITATION, added={"draws": "bit"})
+@built_in("bpso", Knapsack, CustomProblem, citation=_CITATION, added={"draws": "bit"})
 def bpso(
-    problem: Knapsack,
+    problem: Knapsack | CustomProblem,
     search: Search,
     swarm: Count = 30,
     inertia: NonNegative = 2.0,
@@ -94,18 +96,27 @@ def bpso(
     """Binary particle swarm with a penalty on excess weight."""
     if iterations is not None:
         search.run_for(iterations, iterations, swarm)
-    search.submit(np.zeros(problem.size, np.bool_))  # a tight knapsack may never see a feasible particle
-    items = sorted_items(problem)
+    with suppress(InvalidSelectionError):  # A custom problem may forbid the empty selection.
+        search.submit(search.best)  # A tight knapsack may never see a feasible particle.
+    layout = lay_out(problem)
     tally = new_tally(search)
     particles = new_swarm(search, swarm, inertia, c1, c2, vmax, draws)
-    scaled_penalty = penalty * 10.0 ** (problem.profit_decimals - problem.weight_decimals)
-    for rounds in slices(search, items, tally):
-        _penalised_iterations(items, particles, scaled_penalty, tally, rounds)
+    decimals = problem.profit_decimals - problem.weight_decimals if isinstance(problem, Knapsack) else 0
+    scaled_penalty = penalty * 10.0**decimals
+    for rounds in slices(search, layout, tally):
+        _penalised_iterations(layout, particles, scaled_penalty, tally, rounds)
 
 
-@built_in("bpsog", Knapsack, MultidimensionalKnapsack, citation=_CITATION, added={"draws": "bit", "drop": "ratio"})
+@built_in(
+    "bpsog",
+    Knapsack,
+    MultidimensionalKnapsack,
+    CustomProblem,
+    citation=_CITATION,
+    added={"draws": "bit", "drop": "ratio"},
+)
 def bpsog(
-    problem: LinearProblem,
+    problem: LinearProblem | CustomProblem,
     search: Search,
     swarm: Count = 30,
     inertia: NonNegative = 2.0,
@@ -120,7 +131,8 @@ def bpsog(
     if iterations is not None:
         search.run_for(iterations, iterations, swarm)
     if drop == "random" and not isinstance(problem, Knapsack):
-        raise InputError(f'drop = "random" is a reading of the 0-1 repair; the {problem.title} has its own')
+        title = f"problem {problem.kind}" if isinstance(problem, CustomProblem) else problem.title
+        raise InputError(f'drop = "random" is a reading of the 0-1 repair; the {title} has its own')
     layout = lay_out(problem)
     tally = new_tally(search)
     particles = new_swarm(search, swarm, inertia, c1, c2, vmax, draws)

@@ -11,6 +11,7 @@ import numpy as np
 from solvers._kernels.operators import to_input_order, to_layout_order
 from solvers._kernels.population import Population, assess, random_population, survive, tournament
 from solvers._problems import DiscountedKnapsack, Knapsack, LinearProblem, MultidimensionalKnapsack
+from solvers._problems.custom.definition import CustomProblem
 from solvers._problems.problem import Layout
 from solvers._runs.parameters import Count, Iterations, NonNegative, PopulationSize
 from solvers._runs.registry import built_in
@@ -89,11 +90,12 @@ def _generations(
     Knapsack,
     DiscountedKnapsack,
     MultidimensionalKnapsack,
+    CustomProblem,
     citation="comparator in Zheng, Gu, Chen, Wu (2019)",
     added={"bit_order": "ratio"},
 )
 def ga(
-    problem: LinearProblem,
+    problem: LinearProblem | CustomProblem,
     search: Search,
     population: PopulationSize = 100,
     crossover: Literal["one-point", "multi-point", "uniform"] = "one-point",

@@ -17,6 +17,7 @@ from solvers._common.numbers import Integers
 from solvers._kernels.arrays import Floats
 from solvers._kernels.population import Population, assess, random_population, survive
 from solvers._problems import Knapsack, LinearProblem, MultidimensionalKnapsack
+from solvers._problems.custom.definition import CustomProblem
 from solvers._problems.problem import Layout
 from solvers._runs.parameters import Iterations, PopulationSize
 from solvers._runs.registry import built_in
@@ -123,7 +124,7 @@ def _generations(
         children = pool.rows[pool.size :]
         for row in children:
             copy(pool.bits[pool.rows[0]], pool.bits[row])  # right for the items that all members agree on
-        for item in range(len(items.profits)):
+        for item in range(len(items.origins)):
             rare, few = _minority(relations, item)
             if few:
                 minority_chances(relations, item)
@@ -138,9 +139,9 @@ def _generations(
         survive(pool, by_tournament)
 
 
-@built_in("vrea", Knapsack, MultidimensionalKnapsack, citation="Zheng, Gu, Chen, Wu (2019)")
+@built_in("vrea", Knapsack, MultidimensionalKnapsack, CustomProblem, citation="Zheng, Gu, Chen, Wu (2019)")
 def vrea(
-    problem: LinearProblem,
+    problem: LinearProblem | CustomProblem,
     search: Search,
     population: PopulationSize = 100,
     survivors: Literal["best", "tournament"] = "best",

@@ -13,6 +13,7 @@ from solvers._checks.recheck import find_fault
 from solvers._checks.watchdog import OUR_CODE, StuckError, run_watched
 from solvers._common.errors import InvalidSelectionError
 from solvers._problems import Problem
+from solvers._problems.custom.adapter import as_problem
 from solvers._runs.allocation import AllocationError
 from solvers._runs.budget import Budget, parse_seconds
 from solvers._runs.ledger import Ledger, Outcome
@@ -210,7 +211,8 @@ def check_solver(
     for kind in chosen.problems:
         examples = [
             (_Trial(chosen, params or {}, problem, seconds), f"on {problem.spelt_out()} ({name})")
-            for name, problem in kind.examples()
+            for name, example in kind.examples()
+            for problem in [as_problem(example)]
         ]
         checks += _checks(chosen, examples)
 

@@ -21,6 +21,14 @@ class InvalidSelectionError(Exception):
     """A solver's answer is malformed, infeasible or not what it claims."""
 
 
+class ProblemError(InputError):
+    """The code of a user's own problem has failed. No solver is to blame."""
+
+
+class ProblemFault(str):
+    """A fault that the recheck has found, and that is the problem's and not the solver's."""
+
+
 class InfeasibleError(ValueError):
     """No selection meets the rules. `conflict` has a smallest set of them that cannot all be met."""
 

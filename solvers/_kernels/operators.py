@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from solvers._kernels.arrays import Bits, copy
 from solvers._kernels.compile import inline
 from solvers._kernels.shortcuts import compiler_class
+from solvers._problems.custom.definition import CustomProblem
 from solvers._problems.problem import Layout, Problem
 
 _OPTIONS: Any = {"_nrt": False, "no_cfunc_wrapper": True, "pipeline_class": compiler_class()}
@@ -22,7 +23,7 @@ def _step_of(layout: type, name: str) -> Any:
     return getattr(importlib.import_module(f"{package}.repair"), name)
 
 
-def lay_out(problem: Problem) -> Any:
+def lay_out(problem: Problem | CustomProblem) -> Any:
     """Return the problem as kernels read it, with its items in the order that its repair goes by."""
     return problem.lay_out()
 
@@ -37,7 +38,12 @@ def profit_of(layout: Layout, bits: Bits) -> int:
     return _step_of(type(layout), "profit_of")(layout, bits)
 
 
-def _allow_in_kernels(function: Callable[[Layout, Bits], int]) -> None:
+def profit_and_excess(layout: Layout, bits: Bits) -> tuple[int, int]:
+    """Return the profit of `bits`, and how far it is from feasible. Only the problems of `bpso` have this step."""
+    return _step_of(type(layout), "profit_and_excess")(layout, bits)
+
+
+def _allow_in_kernels(function: Callable[[Layout, Bits], Any]) -> None:
     @overload(function, jit_options=_OPTIONS)
     def choose(layout: Any, bits: Any) -> Any:
         chosen = _step_of(layout.instance_class, function.__name__)
@@ -52,6 +58,7 @@ def _allow_in_kernels(function: Callable[[Layout, Bits], int]) -> None:
 
 _allow_in_kernels(repair)
 _allow_in_kernels(profit_of)
+_allow_in_kernels(profit_and_excess)
 
 
 def in_problem_order(layout: Layout, bits: Bits) -> NDArray[np.bool_]:

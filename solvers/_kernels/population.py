@@ -40,7 +40,7 @@ def _scatter(layout: Layout, population: Population, tally: Tally) -> None:
 
 
 def random_population(search: Search, layout: Layout, size: int, tally: Tally) -> Population:
-    bits = np.zeros((2 * size + 1, len(layout.profits)), np.uint8)
+    bits = np.zeros((2 * size + 1, len(layout.origins)), np.uint8)
     profits, scratch = np.zeros((2, 2 * size), np.int64)
     population = Population(size, bits, profits, np.arange(2 * size), scratch, new_stream(search))
     _scatter(layout, population, tally)

@@ -10,6 +10,7 @@ in the middle of a round too; it is then never called again, so the result does 
 
 from collections.abc import Iterator
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -26,6 +27,8 @@ _SLICE_SECONDS = 0.005
 _SLICE_PROGRESS = 0.001
 _MOST_ROUNDS = 1024
 
+_open_counters: WeakKeyDictionary[Search, Integers] = WeakKeyDictionary()
+
 
 class Tally(NamedTuple):
     counters: Integers
@@ -37,7 +40,17 @@ def new_tally(search: Search) -> Tally:
     """What a kernel counts its evaluations in. Make it after anything that the solver tells the search directly."""
     limit = search.evaluations + search.evaluations_left
     counters = np.array([search.evaluations, limit, search.profit_to_beat, 0, search.evaluations], np.int64)
+    _open_counters[search] = counters
     return Tally(counters, np.zeros(len(search.best), np.uint8), np.empty((_LOG_SIZE, 2), np.int64))
+
+
+def close_if_late(search: Search) -> bool:
+    """Past the deadline, leave the running kernel no more evaluations, and return True. It needs an answer first."""
+    counters = _open_counters.get(search) if search.seconds_left <= 0 else None
+    if counters is None or counters[_BEST] < 0:
+        return False
+    counters[_LIMIT] = counters[_EVALUATIONS]
+    return True
 
 
 @inline
@@ -92,6 +105,7 @@ def slices(search: Search, layout: Layout | None, tally: Tally) -> Iterator[int]
             seconds = search.seconds - began
             _hand_over(search, layout, tally, began, seconds)
         if search.done:
+            _open_counters.pop(search, None)
             return
         if search.progress_log.readings:
             # A schedule changes between slices, so their lengths shape the result and must repeat in a replay.

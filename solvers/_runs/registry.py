@@ -9,6 +9,10 @@ from typing import Any
 
 from solvers._common.errors import InputError, unknown
 from solvers._problems import PROBLEMS, Problem
+from solvers._problems.custom.adapter import check_definition
+from solvers._problems.custom.definition import CustomProblem
+
+ProblemType = type[Problem] | type[CustomProblem]
 
 _MODULES = {
     "abc-dkp": "_algorithms.abc_dkp",
@@ -42,7 +46,7 @@ BUILT_IN = tuple(_MODULES)
 class Solver:
     name: str
     function: Callable[..., Any]
-    problems: tuple[type[Problem], ...]
+    problems: tuple[ProblemType, ...]
     stochastic: bool = True
     exact: bool = False
     guarantee: str = "none"
@@ -71,7 +75,7 @@ _registered: dict[str, Solver] = {}
 Function = Callable[..., Any]
 
 
-def built_in(name: str, *problems: type[Problem], **traits: Any) -> Callable[[Function], Function]:
+def built_in(name: str, *problems: ProblemType, **traits: Any) -> Callable[[Function], Function]:
     """Register a solver as `solver` does, with the traits of `Solver` that are not public."""
     if traits.get("exact"):
         traits.setdefault("guarantee", "optimal")
@@ -89,7 +93,7 @@ def built_in(name: str, *problems: type[Problem], **traits: Any) -> Callable[[Fu
 def solver(
     name: str,
     *,
-    problem: type[Problem] | tuple[type[Problem], ...],
+    problem: ProblemType | tuple[ProblemType, ...],
     stochastic: bool = True,
     exact: bool = False,
     citation: str = "",
@@ -101,9 +105,12 @@ def solver(
     problems = problem if isinstance(problem, tuple) else (problem,)
     if name in _MODULES:
         raise InputError(f"{name!r} is the name of a built-in solver; choose another")
-    if not problems or any(each not in PROBLEMS.values() for each in problems):
+    custom = [each for each in problems if isinstance(each, type) and issubclass(each, CustomProblem)]
+    for definition in set(custom) - {CustomProblem}:
+        check_definition(definition)
+    if not problems or any(each not in (*PROBLEMS.values(), *custom) for each in problems):
         names = ", ".join(each.__name__ for each in PROBLEMS.values())
-        raise InputError(f"solver {name!r}: problem must be one of {names}, or a tuple of them")
+        raise InputError(f"solver {name!r}: problem must be one of {names}, a CustomProblem, or a tuple of them")
     return built_in(name, *problems, stochastic=stochastic, exact=exact, citation=citation)
 
 

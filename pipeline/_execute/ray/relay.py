@@ -16,12 +16,12 @@ from contextlib import ExitStack, contextmanager, redirect_stderr, suppress
 from multiprocessing.connection import Connection
 from typing import IO, Any
 
+from pipeline._common.child_process import LAUNCHER
 from pipeline._common.errors import ClusterError
 from pipeline._common.platform import describe_exit, die_with_parent
 from pipeline._common.versions import build
 from pipeline._execute.pool import WORK, PoolRequest, PoolResponse, WorkerPool
 from pipeline._execute.ray.connect import connected, usable_ray
-from pipeline._execute.sandbox.sandbox import LAUNCHER
 from solvers import InputError
 
 _ANSWER_SECONDS = 300  # Ray gives up on a silent head after 60

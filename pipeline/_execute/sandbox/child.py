@@ -1,15 +1,12 @@
 """Solvers run in this child process, so that its parent lives to report whatever they do."""
 
-import faulthandler
 import pickle
-import signal
 import time
 from contextlib import suppress
-from multiprocessing.connection import Connection
 
 import psutil
 
-from pipeline._common.platform import die_with_parent
+from pipeline._common.child_process import connect_to_parent
 from pipeline._execute.sandbox.perform import perform
 from pipeline._plugins.origin import load_solver
 from solvers._common import clock
@@ -19,12 +16,9 @@ from solvers._problems.reduction import Reduction
 _MAX_COMPILING = 20.0
 
 
-def serve(descriptor: str) -> None:
+def serve(*descriptors: str) -> None:
     """Send "begin"; for each job "start" with the memory in use, the clock's events and "result"; then "end"."""
-    die_with_parent()
-    faulthandler.enable()
-    signal.pthread_sigmask(signal.SIG_SETMASK, [])
-    pipe = Connection(int(descriptor))
+    pipe = connect_to_parent(*descriptors)
     me = psutil.Process()
     running = False
 

@@ -3,12 +3,12 @@
 import math
 from functools import partial
 
-from pipeline._common.records import INFEASIBLE, Failure, PartialResult
+from pipeline._common.records import INFEASIBLE, PROBLEM, Failure, PartialResult
 from pipeline._execute.jobs import Job, Result
 from pipeline._plugins.origin import load_solver, place_of
 from pipeline._plugins.programs import ProgramCrashedError
 from solvers._common import clock
-from solvers._common.errors import InfeasibleError, InvalidSelectionError, UndecidedError
+from solvers._common.errors import InfeasibleError, InvalidSelectionError, ProblemError, UndecidedError
 from solvers._exact.choose import avoiding_compilation
 from solvers._problems.reduction import Reduction
 from solvers._runs.ledger import Ledger
@@ -19,6 +19,7 @@ from solvers._runs.split import Shard, Split, affordable, do_whole, finish, swee
 _WORTH_SPLITTING = 0.2  # seconds
 _STATUSES = {
     InvalidSelectionError: "invalid",
+    ProblemError: PROBLEM,
     MemoryError: "memory",
     ProgramCrashedError: "crashed",
     InfeasibleError: INFEASIBLE,
@@ -80,7 +81,7 @@ def _do_share(job: Job, split: Split | Proof, search: Ledger) -> None:
 
 def _failure(error: BaseException, seconds: float) -> Failure:
     status = next((status for kind, status in _STATUSES.items() if isinstance(error, kind)), "error")
-    where = place_of(error)
+    where = "" if status == PROBLEM else place_of(error)
     kind = f"{type(error).__name__}: " if status == "error" or not str(error) else ""
     return Failure(status, f"{kind}{str(error)[:2000]}{where}".encode(errors="replace").decode(), seconds)
 

@@ -1,71 +1,19 @@
 """The sandbox runs jobs in a child process, kills it at a limit, and replaces it when it dies."""
 
-import os
-import selectors
-import signal
-import socket
 import subprocess
-import sys
-import tempfile
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from multiprocessing.connection import Connection
-from pathlib import Path
 from typing import Any
 
-import psutil
-
-import pipeline
+from pipeline._common.child_process import SUSPENDED_SECONDS, CallWatch, ChildProcess
 from pipeline._common.platform import describe_exit
-from pipeline._common.records import FAULT, Failure, assign_blame
+from pipeline._common.records import FAULT, PROBLEM, Failure, assign_blame
 from pipeline._execute.jobs import Job, Result
 from pipeline._execute.sandbox.limits import MemoryWatch, RunLimits
 
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _CHECK_EVERY = 0.02  # seconds
-_SUSPENDED_SECONDS = 1.0  # a longer gap between two checks means that we were suspended
-LAUNCHER = Path(pipeline.__file__).parents[1] / "_knapsack_launcher.py"
-
-
-class ChildProcess:
-    """The process in which solvers run, as its parent sees it."""
-
-    def __init__(self, launcher: Path) -> None:
-        ours, theirs = socket.socketpair()
-        self.log = tempfile.TemporaryFile("a+b")  # noqa: SIM115
-        with theirs:
-            self.process = subprocess.Popen(
-                [sys.executable, "-P", launcher, "pipeline._execute.sandbox.child:serve", str(theirs.fileno())],
-                stdin=subprocess.DEVNULL,
-                stdout=subprocess.DEVNULL,
-                stderr=self.log,
-                pass_fds=[theirs.fileno()],
-                process_group=0,
-                env=_ONE_THREAD | dict(os.environ),
-            )
-        self.pipe = Connection(ours.detach())
-        self.handle = psutil.Process(self.process.pid)
-        self._selector = selectors.DefaultSelector()
-        self._selector.register(self.pipe, selectors.EVENT_READ)
-
-    def has_message(self, seconds: float) -> bool:
-        """Wait up to `seconds` for a message. The pipe's own `poll` would take as long as a small run."""
-        return bool(self._selector.select(seconds))
-
-    def end(self) -> str:
-        """Kill it, with any program that it started, and return the last of what it wrote to standard error."""
-        with suppress(ProcessLookupError, PermissionError):
-            os.killpg(self.process.pid, signal.SIGKILL)
-        self.process.wait()
-        self._selector.close()
-        self.pipe.close()
-        with self.log:
-            self.log.seek(max(0, self.log.seek(0, os.SEEK_END) - 2**16))
-            text = self.log.read().decode(errors="replace")
-        # After a fatal signal Python lists the calls, innermost first.
-        _, fatal, calls = text.partition("(most recent call first):")
-        return " ".join(calls.split("\n")[1:3] if fatal else text[-300:].split()).strip()
+_LONG_CALL = 1.0  # A run that is killed after this many seconds in one call of its problem was kept from stopping.
 
 
 class BatchWatch:
@@ -77,6 +25,7 @@ class BatchWatch:
         self._on_compile = on_compile
         self._memory = MemoryWatch()
         self._limits = RunLimits(jobs[0].run.recipe.budget, child.handle)
+        self._calls = CallWatch(child)
         self._has_begun = False
         self.results: list[Result] = []
 
@@ -99,7 +48,9 @@ class BatchWatch:
 
     def _breach(self) -> Failure | None:
         use = self._memory.shortage()
-        return self._limits.breach() or (self._limits.overuse(use) if use else None)
+        failure = self._limits.breach() or (self._limits.overuse(use) if use else None)
+        hang = self._calls.hang(_LONG_CALL if failure and failure.status == "timeout" else None)
+        return Failure(PROBLEM, hang, self._limits.seconds) if hang else failure
 
     def wait(self) -> Failure | None:
         """Wait for the batch to end, or return the failure of a job that breaks a limit.
@@ -118,18 +69,19 @@ class BatchWatch:
                 raise EOFError  # something that it started still holds the pipe open
             gap = time.monotonic() - checked
             if gap > _CHECK_EVERY and not child.has_message(0):
-                if gap > _SUSPENDED_SECONDS:
+                if gap > SUSPENDED_SECONDS:
                     self._limits.discount(gap)
                 checked = time.monotonic()
                 if failure := self._breach():
                     return failure
 
     def add_death(self, output: str) -> None:
-        cause = f"the solver's process {describe_exit(self._child.process.returncode)}"
+        crash = self._calls.crash()
+        cause = crash or f"the solver's process {describe_exit(self._child.process.returncode)}"
         if output:
             cause += f": {output}"
         if self._has_begun:
-            self._add(Failure("crashed", cause, self._limits.seconds))
+            self._add(Failure(PROBLEM if crash else "crashed", cause, self._limits.seconds))
         else:
             self._add(Failure(FAULT, f"before any solver was called, {cause}"))
 
@@ -149,7 +101,7 @@ class Sandbox:
         if self._child and self._child.process.poll() is not None:
             self.close()
         try:
-            child = self._child = self._child or ChildProcess(LAUNCHER)
+            child = self._child = self._child or ChildProcess("pipeline._execute.sandbox.child:serve")
             child.log.truncate(0)
         except OSError as error:
             return [Failure(FAULT, f"no process could be started for the solver: {error}")]

@@ -2,7 +2,7 @@
 
 from solvers._common.numbers import Integers
 from solvers._kernels.arrays import Bits, fill, total
-from solvers._kernels.compile import step
+from solvers._kernels.compile import inline, step
 from solvers._kernels.order import BLOCK
 from solvers._kernels.random import Stream, below
 from solvers._problems.kp01.layout import Items
@@ -79,6 +79,11 @@ def repair(items: Items, bits: Bits) -> int:
 @step
 def profit_of(items: Items, bits: Bits) -> int:
     return total(items.profits, bits) if total(items.weights, bits) <= items.capacity else -1
+
+
+@inline
+def profit_and_excess(items: Items, bits: Bits) -> tuple[int, int]:
+    return total(items.profits, bits), max(0, total(items.weights, bits) - items.capacity)
 
 
 @step
