@@ -37,8 +37,11 @@ def _files(sections: list[ReportSection], failures: ReportTable) -> Iterator[tup
 
 def _remove_outdated(folder: Folder, written: set[str]) -> None:
     """Remove our files from an earlier suite. Any that the user put there stay."""
-    ours = (*(f"{kind}-" for kind in PROBLEMS), "paper-", "failures.", IOHANALYZER)
-    for name in folder.sizes("report").keys() - written:
+    names = folder.sizes("report").keys()
+    ranked = [name.removesuffix("-ranking.tex") for name in names]
+    custom_kinds = [kind for kind in ranked if {f"{kind}-ranking.md", f"{kind}-results.tex"} <= names]
+    ours = (*(f"{kind}-" for kind in (*PROBLEMS, *custom_kinds)), "paper-", "failures.", IOHANALYZER)
+    for name in names - written:
         if name.startswith(ours):
             folder.remove(f"report/{name}")
 

@@ -137,10 +137,11 @@ def _section_studies(section: dict[str, Any], contenders: list[Contender], roste
 
 
 def _studies(keys: SuiteKeys, suite: Suite, roster: Roster) -> list[Study]:
+    custom_kinds = list(suite.problem_types.by_kind)
     studies = []
     first = 0
     for number, section in enumerate(keys.solvers):
-        count = len(load_contenders(keys.model_copy(update={"solvers": [section]}), suite.place))
+        count = len(load_contenders(keys.model_copy(update={"solvers": [section]}), suite.place, custom_kinds))
         if isinstance(section, dict) and section.get("tune") is not None:
             place = suite.place / "solvers" / number / "tune"
             studies += _section_studies(section, suite.contenders[first : first + count], roster, place)

@@ -86,7 +86,9 @@ def tune(
         raise InputError(f"workers is {workers}; it must be at least 1")
     content, top = read_suite(suite)
     design = make_design(content, top)
-    instances = unseen_sections(content["instances"], design.split.unseen, top / "instances")
+    instances = unseen_sections(
+        content["instances"], design.split.unseen, top / "instances", design.suite.problem_types
+    )
     folder = Folder(out or Path("results", f"{design.suite.name}-tuning"))
     check_room(folder, top.file)
 

@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from pipeline._common.text import one_line
 from pipeline._report.data.gather import ReportData
 from pipeline._report.data.objective import Objective, merit
 from pipeline._report.data.quoted import quoted_figures
@@ -17,7 +18,8 @@ class Comparison:
     def __init__(self, data: ReportData, kind: str) -> None:
         self.data = data
         self.kind = kind
-        title = PROBLEMS[kind].title
+        stored_titles = data.instances.loc[data.instances["problem"] == kind, "problem_title"]
+        title = PROBLEMS[kind].title if kind in PROBLEMS else one_line(stored_titles.iloc[0])
         self.title = title[0].upper() + title[1:]
         self.runs = data.runs if data.kinds == [kind] else data.runs[data.runs["problem"] == kind]
         keys, labels = (self.runs[name].cat.remove_unused_categories().cat for name in ("instance_id", "label"))

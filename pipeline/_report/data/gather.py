@@ -124,7 +124,7 @@ class ReportData:
     @property
     def kinds(self) -> list[str]:
         present = set(self.runs["problem"].unique())
-        return [kind for kind in PROBLEMS if kind in present]
+        return [kind for kind in PROBLEMS if kind in present] + sorted(present - PROBLEMS.keys())
 
     @property
     def settings(self) -> dict[str, Any]:

@@ -15,7 +15,9 @@ _ABOVE_BEST_KNOWN = "best found, above the best known; not proved"
 
 
 def _features(results: Stored) -> pd.DataFrame:
-    features = results.instance_frame([*FEATURES, *BEST_KNOWN])
+    features = results.instance_frame([*FEATURES, *BEST_KNOWN, "problem_title"])
+    if "problem_title" not in features:  # Older folders have no custom problems.
+        features["problem_title"] = None
     if "best_known" in features:
         return features
     absent = {"best_known": "float64", "best_known_scaled": "Int64", "best_known_source": "object"}
