@@ -11,7 +11,7 @@ from pipeline._instances.instance import Instance
 from pipeline._instances.marks import given_number
 from pipeline._instances.options import ReadOptions
 from pipeline._instances.reading import Ignored, Role
-from solvers import Knapsack, KnapsackWithRules, MultidimensionalKnapsack
+from solvers import InputError, Knapsack, KnapsackWithRules, MultidimensionalKnapsack
 from solvers._common.numbers import SUM_LIMIT, Number, Scaled, exact
 from solvers._problems import LinearProblem
 from solvers._problems.rules.assembly import Table, assemble
@@ -23,7 +23,9 @@ def given_rules(titles: Sequence[str], options: ReadOptions, marks_in_file: set[
     def read_number(text: str, what: str) -> Number:
         return exact(given_number(text.removesuffix("%"), f"{what}:", options.decimal, marks_in_file), what)
 
-    return parse_rules(titles, options.limit, options.per, options.quantity, options.must, options.never, read_number)
+    return parse_rules(
+        titles, options.limit, options.per, options.quantity, options.must, options.never, read_number=read_number
+    )
 
 
 def in_place_of(column: str | None, sense: Sense, given: Rules) -> Rule | None:
@@ -56,7 +58,7 @@ def simplest_problem(profits: Any, rules: Rules, table: Table) -> LinearProblem:
     parts = assemble(profits, rules, table)
     ruled = KnapsackWithRules.of(parts)
     limits = parts.limits
-    if not ruled.plain_type or not limits or parts.stock.marks or not parts.stock.quantities.all():
+    if not ruled.plain_type or not limits or parts.marks or not parts.quantities.all():
         return ruled
     problem: LinearProblem
     if len(limits) == 1:
@@ -69,7 +71,7 @@ def simplest_problem(profits: Any, rules: Rules, table: Table) -> LinearProblem:
                 "constraints": len(limits),
                 "constraint_names": ruled.row_names,
                 "row_decimals": ruled.row_decimals,
-                "capacities_scaled": [min(int(limit.high[0]), SUM_LIMIT) for limit in limits],
+                "capacities_scaled": [min(int(limit.ends()[1][0]), SUM_LIMIT) for limit in limits],
                 "stated_capacities": [str(Decimal(limit.rule.number)) for limit in limits],
             }
         )
@@ -95,6 +97,8 @@ def with_rules(instance: Instance, options: ReadOptions) -> Instance:
 
     own = [Rule(name, "<=", limit) for name, limit in zip(problem.row_names, problem.stated_capacities, strict=True)]
     replaced = [rule for rule in own if options.capacity is None and in_place_of(rule.column, rule.sense, given)]
+    if replaced and problem.has_stand_ins:
+        raise InputError(f"the file's numbers were scaled for its own limit {replaced[0]}; change that with --capacity")
     own = [rule for rule in own if rule not in replaced]
     capacity = reading.capacity if own else None
     if problem.groups < problem.size:

@@ -34,6 +34,7 @@ _LISTS = {
     "item_positions": pa.list_(pa.int32()),
 }
 _TYPES: dict[Any, pa.DataType] = {
+    bool: pa.bool_(),
     int: pa.int64(),
     str: pa.string(),
     list[int]: pa.list_(pa.int64()),

@@ -33,7 +33,7 @@ class Scaled:
     rounded: int = 0
 
 
-def exact(value: Any, place: str) -> Number:
+def exact(value: Any, place: str, signed: bool = False) -> Number:
     """Return the number as written: a float stands for its shortest decimal form, so 0.1 is one tenth."""
     if isinstance(value, _WHOLE) and not isinstance(value, bool):
         number: Number = int(value)
@@ -47,7 +47,7 @@ def exact(value: Any, place: str) -> Number:
         if number and abs(number.adjusted()) > _MAX_EXPONENT:
             raise InputError(f"{place} is {value}, beyond the limit of 1e±{_MAX_EXPONENT}")
         number = int(number) if number == number.to_integral_value() else number.normalize(_EXACT)
-    if number < 0:
+    if number < 0 and not signed:
         raise InputError(f"{place} is {value}; it must not be negative")
     return number
 
@@ -66,7 +66,7 @@ def unscale(value: int, decimals: int) -> Number:
     return Decimal(int(value)).scaleb(-decimals, _EXACT).normalize(_EXACT) if fraction else whole
 
 
-def scale(values: Iterable[Any] | Scaled, name: str, rounding: str) -> Scaled:
+def scale(values: Iterable[Any] | Scaled, name: str, rounding: str, signed: bool = False) -> Scaled:
     """Scale by the least power of ten that makes all values whole; round only if the sum would overflow."""
     if isinstance(values, Scaled):
         return values
@@ -80,9 +80,11 @@ def scale(values: Iterable[Any] | Scaled, name: str, rounding: str) -> Scaled:
         array = _typed(array)
     if (whole := plainly_whole(array)) is not None:
         return Scaled(whole)
+    if signed and array.dtype.kind == "i" and (sizes := plainly_whole(abs(array.astype(np.int64)))) is not None:
+        return Scaled(np.where(array < 0, -sizes, sizes))
     if array.dtype in FLOATS and len(array) >= _FEW and (digits := from_floats(array)):
         return scale_digits(digits, name, rounding)
-    return _scale_each(array, name, rounding)
+    return _scale_each(array, name, rounding, signed)
 
 
 def plainly_whole(values: Any) -> Integers | None:
@@ -136,14 +138,16 @@ def _most_decimals(places: int, magnitude: int) -> int:
     return min(places, max(0, 19 - magnitude))
 
 
-def _scale_each(values: Iterable[Any], name: str, rounding: str) -> Scaled:
-    numbers = [exact(value, f"the {name} of item {position}") for position, value in enumerate(values)]
+def _scale_each(values: Iterable[Any], name: str, rounding: str, signed: bool = False) -> Scaled:
+    numbers = [exact(value, f"the {name} of item {position}", signed) for position, value in enumerate(values)]
     places = [-int(number.as_tuple().exponent) if isinstance(number, Decimal) else 0 for number in numbers]
-    most = _most_decimals(max(places, default=0), Decimal(max(numbers, default=0)).adjusted())
+    most = _most_decimals(
+        max(places, default=0), Decimal(max(max(numbers, default=0), -min(numbers, default=0))).adjusted()
+    )
     for decimals in range(most, -1, -1):
         scaled = [scale_one(number, decimals, rounding) for number in numbers]
-        if sum(scaled) <= SUM_LIMIT:
+        if sum(map(abs, scaled)) <= SUM_LIMIT:
             return Scaled(np.array(scaled, np.int64), decimals, sum(place > decimals for place in places))
     raise InputError(
-        f"the {name}s add up to {sum(scaled)}, beyond the limit of 2^62 - 1 = {SUM_LIMIT}; use a larger unit"
+        f"the {name}s add up to {sum(map(abs, scaled))}, beyond the limit of 2^62 - 1 = {SUM_LIMIT}; use a larger unit"
     )

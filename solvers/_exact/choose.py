@@ -35,7 +35,7 @@ _ENGINES: dict[type[Problem], Engine] = {
     ),
     MultipleChoice: Engine("multiple-choice core", "core.strategy", "with_groups", has_uncompiled_form=True),
     MultidimensionalKnapsack: Engine("multidimensional solver", "multidimensional.solver", has_uncompiled_form=True),
-    Bundled: Engine("HiGHS", "rules.solver"),
+    Bundled: Engine("CP-SAT", "rules.solver"),
 }
 
 

@@ -23,7 +23,14 @@ _POLL_SECONDS = 0.02
 _LOWEST = -(2**63)
 _HIGHEST = 2**63 - 1
 _STEPS_PER_CLOCK_CHECK = 1024
-_LONGEST_PRESOLVED_ROW = 1000  # Presolve takes quadratic time on a row, and cannot be stopped meanwhile.
+_SETTINGS = {
+    "num_workers": 1,
+    "absolute_gap_limit": 0.0,
+    "catch_sigint_signal": False,
+    # The presolve of OR-Tools 9.15 can remove the optimum when coefficients are large, which gives a false proof. It
+    # also takes quadratic time on a long row, and cannot be stopped meanwhile.
+    "cp_model_presolve": False,
+}
 
 
 class Result(NamedTuple):
@@ -85,7 +92,6 @@ class Program:
         self._model = self._sat.CpModelProto()
         self._profits = profits
         self._seconds_left = seconds_left
-        self._longest_row = 0
         self._is_built = self._build(most, rows)
 
     def _build(self, most: Integers, rows: Iterable[LinearRow]) -> bool:
@@ -105,7 +111,6 @@ class Program:
 
     def _add(self, row: LinearRow) -> None:
         variables, coefficients, low, high = row
-        self._longest_row = max(self._longest_row, len(variables))
         linear = self._model.constraints.add().linear
         linear.vars.extend(variables)
         linear.coeffs.extend(coefficients)
@@ -147,11 +152,8 @@ class Program:
             return Result(None, None, False)
         sat = self._sat
         settings = sat.SatParameters()
-        fixed = {"num_workers": 1, "absolute_gap_limit": 0.0, "catch_sigint_signal": False}
-        fixed["cp_model_presolve"] = self._longest_row <= _LONGEST_PRESOLVED_ROW
-        if most_work is not None:
-            fixed["max_deterministic_time"] = most_work
-        for name, value in (fixed | parameters).items():
+        limits = {} if most_work is None else {"max_deterministic_time": most_work}
+        for name, value in (parameters | limits | _SETTINGS).items():
             setattr(settings, name, value)
         solver = sat.SolveWrapper()
         solver.set_parameters(settings)

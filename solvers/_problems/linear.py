@@ -32,6 +32,8 @@ class LinearProblem(Problem):
 
     group_size: ClassVar[int] = 1  # At most one of this many consecutive items is taken.
 
+    has_stand_ins: bool = False  # The numbers of items that cannot fit were replaced, as `rounding` explains.
+
     profits: Integers
     weights: Integers
     capacity: int  # Only a type with one capacity has this and the next.

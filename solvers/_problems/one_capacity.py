@@ -15,6 +15,7 @@ from solvers._problems.answer import Answer
 from solvers._problems.linear import ONLY_ONCE, LinearProblem, Row
 from solvers._problems.pairing import paired
 from solvers._problems.reduction import Reduction
+from solvers._problems.rounding import for_possible_items, repeatable
 
 # Profits, weights and the capacity; six items make two groups of the discounted problem.
 _DEGENERATE = {
@@ -31,27 +32,30 @@ _DEGENERATE = {
 
 def dispersion(values: NDArray[Any]) -> float | None:
     """Return Formula 6 of the DEE paper: the population standard deviation over the mean."""
-    return float(values.std() / values.mean()) if values.any() else None
+    return float(values.std() / values.mean()) if values.sum() > 0 else None
 
 
 class OneCapacity(LinearProblem):
     """Take at most one item from each group, within the capacity."""
 
     def __init__(self, profits: Iterable[Any] | Scaled, weights: Iterable[Any] | Scaled, capacity: Any) -> None:
-        profits, weights = paired(profits, weights)
+        profits, weights = map(repeatable, paired(profits, weights))
         # Weights round up and the capacity down, so that rounding never overfills the knapsack.
-        profit = scale(profits, "profit", ROUND_HALF_EVEN)
+        profit = scale(profits, "profit", ROUND_HALF_EVEN, signed=self.group_size == 1)
         weight = scale(weights, "weight", ROUND_CEILING)
         if len(profit.values) != len(weight.values):
             raise InputError(f"there are {len(profit.values)} profits but {len(weight.values)} weights")
         if len(profit.values) % self.group_size:
             raise InputError(f"{len(profit.values)} items do not make groups of {self.group_size}")
 
+        self.stated_capacity = exact(capacity, "the capacity")
+        profit, (weight,), self.has_stand_ins = for_possible_items(
+            profits, profit, [(weights, weight, self.stated_capacity)]
+        )
         self.profits = profit.values
         self.profit_decimals = profit.decimals
         self.weights = weight.values
         self.weight_decimals = weight.decimals
-        self.stated_capacity = exact(capacity, "the capacity")
         self.capacity = min(scale_one(self.stated_capacity, weight.decimals, ROUND_FLOOR), SUM_LIMIT)
         if profit.rounded or weight.rounded:
             self.rounding = "; ".join(
@@ -79,7 +83,7 @@ class OneCapacity(LinearProblem):
         firsts = np.arange(0, self.size, width)
 
         free = np.where(weights == 0, profits, 0)
-        base = free.max(axis=1)
+        base = free.max(axis=1).clip(min=0)
         gains = np.where(weights <= self.capacity, profits - base[:, None], 0).clip(min=0)
         best = firsts + gains.argmax(axis=1)
         live = gains.max(axis=1) > 0

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from solvers._checks.selections import Selections
 from solvers._common.errors import InputError
-from solvers._common.numbers import Integers
+from solvers._common.numbers import Integers, Number, unscale
 from solvers._problems.answer import Answer
 from solvers._problems.reduction import Reduction, Unchanged
 from solvers._problems.use import Use
@@ -49,6 +49,7 @@ class Problem(ABC):
     profit_decimals: int = 0
     weight_decimals: int = 0
     rounding: str = ""  # It says which numbers had too many digits for 64 bits, and is usually empty.
+    minimizes: bool = False  # The user asked for the least cost, so every profit here is a cost with a minus sign.
     has_quantities: bool = False  # An item may be taken more than once.
 
     @property
@@ -65,6 +66,10 @@ class Problem(ABC):
     @abstractmethod
     def data_size(self) -> int:
         """Roughly how many numbers the instance holds, which decides how it is sent and stored."""
+
+    def in_units(self, profit: int) -> Number:
+        """Return a scaled profit as the user sees it, which is a cost if the problem `minimizes`."""
+        return unscale(-profit if self.minimizes else profit, self.profit_decimals)
 
     def suits(self, kinds: Collection[str]) -> bool:
         """Return whether a solver of these kinds of problem honours all of this one."""

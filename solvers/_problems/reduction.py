@@ -24,8 +24,8 @@ class Reduction:
     defaults: Integers  # For each original group, the item that is taken unless the solver takes another, or -1.
     offset: int  # The profit of the defaults, which may be negative.
 
-    # A subclass may make fields of these two.
-    engine = ""  # If it is not empty, `exact` records it with the result.
+    # A subclass may change these two.
+    names_engine = False  # `exact` records with the result which of its engines the reduction led to.
     is_infeasible = False  # The reduction itself has found that no selection is feasible.
 
     def restore(self, selection: NDArray[Any]) -> Integers:

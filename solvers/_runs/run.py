@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from solvers._common import clock
+from solvers._exact.choose import engine_for
 from solvers._problems.reduction import Reduction
 from solvers._runs.allocation import allocation_error
 from solvers._runs.budget import Budget
@@ -67,6 +68,6 @@ def run(
     cpu_seconds = clock.cpu_now() - cpu_started
     if search.profit_to_beat < 0 and search.bound is not None and search.bound < 0:
         raise reduction.why_infeasible(search.seconds_left, is_sure=solver.name in BUILT_IN)
-    if reduction.engine and solver.name == "exact":
-        search.record(engine=reduction.engine)
+    if reduction.names_engine and solver.name == "exact":
+        search.record(engine=engine_for(shared).name)
     return search.close(reduction, cpu_seconds)

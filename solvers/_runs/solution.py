@@ -27,27 +27,28 @@ class Solution:
     weights: list[Number] = field(default_factory=list, repr=False)  # one for each capacity; `weight` is the first
     limits: list[Use] = field(default_factory=list, repr=False)
     counts: list[int] = field(default_factory=list)  # how many of each of `selected`
+    rounding: str = ""  # It says which numbers were rounded to fit 64 bits. `optimal` and `bound` are for those.
 
 
 def from_outcome(solver: str, problem: Problem, outcome: Outcome) -> Solution:
-    decimals = problem.profit_decimals
     limits = problem.uses(outcome.answer)
     weights = [use.used for use in limits if use.value is None]
     return Solution(
         solver=solver,
         selected=outcome.selected.tolist(),
-        profit=unscale(outcome.profit, decimals),
+        profit=problem.in_units(outcome.profit),
         weight=weights[0] if weights else 0,
         optimal=outcome.bound == outcome.profit,
-        bound=None if outcome.bound is None else unscale(outcome.bound, decimals),
+        bound=None if outcome.bound is None else problem.in_units(outcome.bound),
         evaluations=outcome.evaluations,
         seconds=outcome.seconds,
         stop_reason=outcome.stop_reason,
         details=outcome.details,
-        trace=[(count, moment, unscale(profit, decimals)) for count, moment, profit in outcome.trace],
+        trace=[(count, moment, problem.in_units(profit)) for count, moment, profit in outcome.trace],
         weights=weights,
         limits=limits,
         counts=outcome.answer.copies().tolist(),
+        rounding=problem.rounding,
     )
 
 
@@ -74,5 +75,6 @@ def proved(problem: Knapsack, selected: list[int], profit: int, weight: int, sec
         weights=[used],
         limits=[Use("weight", "<=", problem.stated_capacity, used)],
         counts=[1] * len(selected),
+        rounding=problem.rounding,
     )
     return solution

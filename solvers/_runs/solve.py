@@ -1,12 +1,13 @@
 """Solving problems in this process."""
 
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any, Protocol
 
 from solvers._checks.recheck import find_fault
 from solvers._common import clock
-from solvers._common.errors import InputError, InvalidSelectionError
+from solvers._common.errors import InputError, InputWarning, InvalidSelectionError
 from solvers._exact.choose import MOST_BATCH_ITEMS, suits_batch_kernel
 from solvers._problems import PROBLEMS, Knapsack, Problem
 from solvers._problems.reduction import Reduction
@@ -20,6 +21,11 @@ from solvers._runs.solution import Solution, from_outcome
 
 _QUICK = "solvers._runs.quick"
 _NO_LIMITS = Allowance()
+# The text never varies, so that Python shows it once for a call in a loop.
+_ROUNDED = (
+    "some numbers have too many digits for 64-bit integers and were rounded, so a proof holds for the rounded numbers; "
+    "Solution.rounding says which. Round them yourself to avoid this"
+)
 
 
 class HasProblem(Protocol):
@@ -38,6 +44,14 @@ def _problem_of(given: Problem | HasProblem) -> Problem:
     names = ", ".join(each.__name__ for each in PROBLEMS.values())
     hint = "; pipeline.read returns a list, so give one of its instances" if isinstance(given, list) else ""
     raise InputError(f"expected a {names} or Instance, not {type(given).__name__}{hint}")
+
+
+def _accepted(given: Problem | HasProblem) -> Problem:
+    """Return the problem that a public function was given, and warn its caller if numbers were rounded."""
+    problem = _problem_of(given)
+    if problem.rounding:
+        warnings.warn(_ROUNDED, InputWarning, stacklevel=3)
+    return problem
 
 
 def _refusal(solver: str, problem: Problem) -> str:
@@ -98,7 +112,7 @@ def solve(
 
     Raise InfeasibleError if no selection meets its rules, and TimeoutError if that stayed undecided.
     """
-    problem = _problem_of(problem)
+    problem = _accepted(problem)
     request = SolveRequest(find(solver), params, seed, evaluations, time_limit, memory)
     if suits_batch_kernel(request.solver, request.params, problem):
         return clock.imported(_QUICK).solve_one(problem, request.finish)
@@ -124,7 +138,7 @@ def solve_many(
     quick: dict[int, Problem] = {}
     for place, given in enumerate(problems):
         try:
-            problem = _problem_of(given)
+            problem = _accepted(given)
             if suits_batch_kernel(request.solver, request.params, problem):
                 quick[place] = problem
             else:

@@ -56,7 +56,7 @@ def test_json_has_counts_and_the_use_of_each_limit(saved):
 
 def test_the_text_has_counts_slack_and_the_engine(saved):
     text = shown(saved(SHOP), "--capacity", 15, "--quantity", "stock", "--per", "aisle<=3", "--limit", "volume>=7")
-    assert "2 of 4 items, 5 in all, chosen by exact (HiGHS)" in text
+    assert "2 of 4 items, 5 in all, chosen by exact (CP-SAT)" in text
     assert ["lamp", "home", "2", "60", "8", "6"] in [line.split() for line in text.splitlines()]
     assert text.endswith(
         "Total weight 14 of 15, 1 left\nTotal volume 9 of at least 7, 2 to spare\n"

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from solvers import InfeasibleError, solve
-from tests.rules.cases import FEATURES, random_case
+from tests.rules.cases import FEATURES, NEW_FEATURES, random_case, spending_case
 
 
 def outcome(case):
@@ -31,7 +31,7 @@ def outcome(case):
         ("0-1 core", ["weight", "stock", "must", "never"]),
         ("multiple-choice core", ["weight", "site", "must", "never"]),
         ("multidimensional solver", ["weight", "volume", "must", "never"]),
-        ("HiGHS", ["weight", "minimum", "team", "must", "never"]),
+        ("CP-SAT", ["weight", "minimum", "team", "must", "never"]),
     ],
 )
 @pytest.mark.parametrize("largest", [5, 1000, 10**16])
@@ -41,23 +41,43 @@ def test_each_engine_equals_brute_force(engine, features, largest):
     assert seen["infeasible"] >= 3
 
 
+@pytest.mark.parametrize(
+    ("engine", "features"),
+    [
+        ("0-1 core", ["stock"]),
+        ("0-1 core", ["stock", "minimize"]),
+        ("multiple-choice core", ["site"]),
+        ("multidimensional solver", ["volume"]),
+        ("CP-SAT", ["stock", "count"]),
+        ("CP-SAT", ["stock", "volume"]),
+        ("CP-SAT", ["stock", "equal"]),
+        ("CP-SAT", ["stock", "count", "minimize"]),
+    ],
+    ids=str,
+)
+def test_each_engine_is_right_where_profit_is_close_to_cost(engine, features):
+    cases = (spending_case(seed, features, 10 ** (3, 4, 5, 5, 9, 15)[seed % 6]) for seed in range(60))
+    assert Counter(map(outcome, cases))[engine] >= 10
+
+
 def test_every_mix_of_up_to_three_rules_equals_brute_force():
-    mixes = [mix for size in range(4) for mix in itertools.combinations(FEATURES, size)]
+    mixes = [mix for size in range(4) for mix in itertools.combinations(FEATURES + NEW_FEATURES, size)]
     seen = Counter(outcome(random_case(seed, mix)) for seed, mix in enumerate(mixes))
     assert len(seen) == 6
 
 
 def test_larger_mixes_equal_brute_force():
     rng = np.random.default_rng(0)
-    mixes = [rng.choice(FEATURES, rng.integers(4, len(FEATURES) + 1), replace=False).tolist() for _ in range(100)]
+    mixes = [rng.choice(FEATURES + NEW_FEATURES, rng.integers(4, 12), replace=False).tolist() for _ in range(200)]
     seen = Counter(outcome(random_case(seed, mix)) for seed, mix in enumerate(mixes))
-    assert seen["HiGHS"] and seen["infeasible"]
+    assert seen["CP-SAT"] and seen["infeasible"]
 
 
 def test_a_conflict_is_real_and_no_smaller_one_exists():
     sizes = Counter()
     for seed in range(200):
-        case = random_case(seed, [each for k, each in enumerate(FEATURES) if each != "stock" and (seed * 37 >> k) & 1])
+        features = (each for each in FEATURES + NEW_FEATURES if each != "stock")
+        case = random_case(seed, [each for k, each in enumerate(features) if (seed * 1237 >> k) & 1])
         if case.optimum() is not None:
             continue
         with pytest.raises(InfeasibleError) as raised:

@@ -1,14 +1,16 @@
 """Each engine on problems too large for brute force, against a plain table."""
 
+import threading
+
 import numpy as np
 import pytest
 
-from solvers import KnapsackWithRules, solve
+from solvers import InfeasibleError, KnapsackWithRules, solve
 from solvers._exact.core import workspace as core
-from solvers._exact.rules import highs, optimise, solver
-from solvers._exact.rules.highs import Claim
+from solvers._exact.cpsat import Program
+from solvers._exact.rules import optimise, relaxation
 from solvers._problems.rules.bundles import Bundles
-from tests.rules.cases import random_case
+from tests.rules.cases import random_case, spending_case
 
 NOTHING = -(2**60)
 
@@ -109,36 +111,93 @@ def fine_cases():
     return [(case.problem(), optimum) for case in cases if (optimum := case.optimum()) is not None]
 
 
-@pytest.mark.parametrize("lie", ["infeasible", "nothing", "everything"])
-def test_with_large_numbers_nothing_rests_on_what_highs_says(monkeypatch, lie):
-    def ask(part, seconds):
-        counts = {"infeasible": None, "nothing": part.counts(0 * part.spans), "everything": part.counts(part.spans)}
-        return Claim(counts[lie], 0.0, lie == "infeasible")
+@pytest.mark.parametrize("scale", [0, -3, 1, 10**9])
+def test_nothing_rests_on_what_the_lp_says(monkeypatch, scale):
+    def lying(model, seconds_left):
+        values, prices = relaxation.relax(model, seconds_left)
+        return relaxation.Relaxed(
+            model.most - values, prices * scale + np.arange(len(prices), dtype=object) * scale * 2**90
+        )
 
-    monkeypatch.setattr(highs, "ask_highs", ask)
-    monkeypatch.setattr(highs, "_COARSE_NUMBER", 0)  # a row of two numbers can shrink to small ones
+    monkeypatch.setattr(optimise, "relax", lying)
     for problem, optimum in fine_cases():
         solution = solve(problem)
         assert solution.bound == solution.profit == optimum
+
+
+@pytest.mark.parametrize("first_work", [0.05, 0])  # With no work at first, the other engines get their turn.
+def test_cores_of_a_few_items_and_the_other_engines_equal_brute_force(monkeypatch, first_work):
+    monkeypatch.setattr(optimise, "_FIRST_CORE", 1)
+    monkeypatch.setattr(optimise, "_FIRST_WORK", first_work)
+    mixes = (["stock", "count"], ["equal", "count"], ["count", "minimize"], ["stock", "volume"])
+    sources = set()
+    for seed in range(60):
+        case = spending_case(seed, mixes[seed % 4], 10 ** (3, 5, 15)[seed % 3])
+        try:
+            solution = solve(case.problem())
+        except InfeasibleError:
+            assert case.optimum() is None, case
+        else:
+            assert solution.bound == solution.profit == case.optimum(), case
+            sources.add(solution.details.get("bound_by"))
+    assert sources >= ({"CP-SAT"} if first_work else {"CP-SAT", "0-1 core"})
+
+
+def test_the_bound_from_prices_keeps_every_selection_that_is_one_better_than_the_best_so_far():
+    for seed in range(60):
+        case = spending_case(seed, ["stock", "count"], 10 ** (3, 9, 15)[seed % 3])
+        counts, values = case.ranking()
+        if len(values):
+            prepared = optimise.Prepared(case.problem().model, lambda: 60)
+            for optimum in map(prepared.own_counts, counts[values == values[0]]):
+                least, most = prepared.bound.ranges_for(prepared.model.profit(optimum))
+                assert (least <= optimum).all() and (optimum <= most).all(), case
 
 
 def test_profits_that_floats_cannot_tell_apart_are_told_apart():
     items = {"profit": [10**17 + k for k in (3, 1, 4, 2, 5)], "cost": [3, 1, 4, 2, 6]}
     solution = solve(KnapsackWithRules(items, limit=["count=2", "cost<=7"]))
     assert (solution.selected, solution.optimal) == ([0, 2], True)
-    assert solution.details["bound_by"] == "exact branch and bound"
 
 
-def test_a_proof_that_is_given_up_is_not_claimed(monkeypatch):
-    monkeypatch.setattr(solver, "MOST_NODES", 1)
-    costs = np.random.default_rng(0).integers(10**9, 10**10, 12)
-    problem = KnapsackWithRules({"profit": costs, "cost": costs}, limit=["count=6", f"cost<={costs.sum() // 2}"])
-    solution = solve(problem)
-    assert (solution.optimal, solution.stop_reason) == (False, "iterations")
-    assert solution.bound >= problem.brute_force() >= solution.profit
+def test_an_amount_that_no_invoices_make_is_ruled_out_by_a_subset_sum():
+    amounts = 1000 * np.random.default_rng(0).integers(10, 2000, 45) + 1  # The last digits count the invoices.
+    with pytest.raises(InfeasibleError):
+        solve(KnapsackWithRules({"profit": amounts}, limit="profit=20000099"))
 
 
-def test_no_selection_and_no_proof_is_not_called_infeasible(monkeypatch):
-    monkeypatch.setattr(solver, "optimise", lambda *_: optimise.Finding(None, 9, "HiGHS"))
+def hard_mix():
+    rng = np.random.default_rng(0)
+    rows = {f"r{k}": rng.integers(1, 1000, 300) for k in range(12)}
+    items = rows | {"profit": sum(rows.values()) + rng.integers(0, 3000, 300), "site": np.arange(300) // 10}
+    return KnapsackWithRules(items, limit=[f"{name}<=15000" for name in rows], per="site=1")
+
+
+def test_at_a_time_limit_there_is_a_selection_and_a_bound_and_nothing_runs_on():
+    threads = threading.active_count()
+    solution = solve(hard_mix(), time_limit=1.5)
+    assert (solution.stop_reason, solution.optimal, len(solution.selected)) == ("time", False, 30)
+    assert solution.bound > solution.profit == solution.trace[-1][2]
+    assert threading.active_count() == threads
+
+
+def test_no_selection_and_no_proof_is_not_called_infeasible():
     with pytest.raises(TimeoutError, match="none is ruled out"):
-        solve(KnapsackWithRules({"profit": [5, 4, 3], "cost": [1, 2, 3]}, limit=["count=2", "cost<=4"]))
+        solve(hard_mix(), time_limit=1e-9)
+
+
+def test_ties_give_the_same_selection_on_every_run():
+    costs = np.random.default_rng(0).integers(100, 200, 300)
+    problem = KnapsackWithRules({"profit": costs, "cost": costs}, limit=["cost<=9001", "count>=55"])
+    assert len({tuple(solve(problem).selected) for _ in range(4)}) == 1
+
+
+def test_the_model_on_which_the_presolve_of_cp_sat_loses_the_optimum():
+    profits = np.array([1185931798600, 534211194614, 728541443419, 704246561818, 838189503986, 912488982894])
+    weights = [964959221318, 381527512805, 651732894722, 464504580417, 533831008233, 702532973417]
+    protein = [965045090452, 648793674127, 462496747555, 498011209091, 378094186942, 962795475663]
+    every = list(range(6))
+    rows = [(every, weights, None, 2849821349746), (every, protein, 805147353386, None)]
+    rows += [([0, 1, 3, 5], [1] * 4, None, 1), ([2, 4], [1, 1], None, 1)]
+    result = Program(profits, np.ones(6, np.int64), rows, lambda: 60).maximise(at_least=0)
+    assert result.best.tolist() == [1, 0, 0, 0, 1, 0]

@@ -6,7 +6,16 @@ from decimal import Decimal
 import pandas as pd
 import pytest
 
-from solvers import InfeasibleError, InputError, KnapsackWithRules, solve, solver
+from solvers import (
+    InfeasibleError,
+    InputError,
+    InputWarning,
+    Knapsack,
+    KnapsackWithRules,
+    MultidimensionalKnapsack,
+    solve,
+    solver,
+)
 from solvers._common.errors import InvalidSelectionError
 
 RECORDS = {
@@ -70,8 +79,26 @@ def test_totals_beyond_64_bits_are_refused():
 
 def test_decimals_give_way_to_many_copies_and_never_overfill():
     problem = KnapsackWithRules({"profit": [1], "kg": [1 / 3]}, limit="kg<=1e6", quantity="unlimited")
-    assert "rounded up" in problem.rounding
-    assert solve(problem).counts == [2_999_999]
+    with pytest.warns(InputWarning, match="were rounded"):
+        solution = solve(problem)
+    assert solution.counts == [2_999_999]
+    assert "rounded up" in solution.rounding
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("heavy", [[5000.0], [1e15, 1000 / 3]])
+def test_nothing_is_rounded_for_an_item_that_cannot_be_taken(heavy):
+    weights = [1 / 3] * 3 + heavy
+    profits = [0.1234567890123456] * 3 + heavy
+    items = {"profit": profits, "kg": weights, "broken": [0] * 3 + [1] * len(heavy)}
+    for problem in (
+        Knapsack(profits, iter(weights), 1),
+        MultidimensionalKnapsack(profits, [weights, [0] * len(weights)], [1, 1]),
+        KnapsackWithRules(items, limit=["kg<=1", "count>=1"]),
+        KnapsackWithRules(items, limit="kg>=0.9999999999999999", never="broken"),
+    ):
+        solution = solve(problem)
+        assert (solution.selected, solution.profit, solution.rounding) == ([0, 1, 2], Decimal("0.3703703670370368"), "")
 
 
 def conflict(items, **rules):

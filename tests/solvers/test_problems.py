@@ -28,7 +28,8 @@ def test_a_few_spreadsheet_thirds_are_kept_exact_and_do_not_overfill():
 def test_many_spreadsheet_thirds_are_rounded_up_and_do_not_overfill():
     problem = Knapsack([1] * 3000, [33.333333333333336] * 3000, 100)
     assert "3000 weight(s) rounded up" in problem.rounding
-    assert solve(problem).profit == 2
+    with pytest.warns(UserWarning, match="were rounded"):
+        assert solve(problem).profit == 2
 
 
 def test_huge_profits_are_exact_up_to_the_limit():
@@ -44,7 +45,7 @@ def test_profits_beyond_the_limit_are_refused(wrap):
 @pytest.mark.parametrize(
     ("kind", "numbers", "message"),
     [
-        (Knapsack, ([1, -2], [1, 1], 1), "profit of item 1 is -2"),
+        (Knapsack, ([1, 2], [1, -2], 3), "weight of item 1 is -2"),
         (Knapsack, ([1], [float("nan")], 1), "weight of item 0 is nan"),
         (Knapsack, ([1], [1, 2], 1), "1 profits but 2 weights"),
         (Knapsack, ([1], [1], "much"), "capacity is 'much'"),

@@ -1,8 +1,9 @@
-"""`exact` for a mix of rules that none of our cores takes, and for rules that cannot all be met.
+"""`exact` for the mixes of rules that none of the other engines takes. No proof here rests on floating point.
 
-model      the rules as rows in exact integers       highs      HiGHS, and when its word is a proof
-bound      an LP's duals as an exact bound           tree       branch and bound on that bound
-optimise   HiGHS first, then the tree                solver     the run, and what it reports
-    demands    the rules one by one                      conflict   a smallest set of rules that conflict
-    silence    keeping HiGHS quiet
+relaxation    takes prices from the LP, and works out from them a bound in exact integers
+optimise      gives CP-SAT a core of the items, and widens it until the bound settles all the others
+shortcuts     solves parts of a hard problem with the other engines
+solver        connects that to a run
+conflict      finds a smallest set of rules that no selection meets
+runners_up    lists the next best selections
 """

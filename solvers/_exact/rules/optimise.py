@@ -1,57 +1,208 @@
-"""HiGHS first, and the exact tree where its word is not enough."""
+"""The general engine: exact bounds from the LP's prices fix most items, and CP-SAT solves the rest.
 
-import math
-from collections.abc import Callable
-from typing import NamedTuple
+CP-SAT is weak on long rows, so it gets a *core*: the items that the LP is least sure of, with all others as in the LP's
+solution. The core is widened until it holds every count that the bound allows in a better selection. Only the search of
+that last core is a proof; the earlier ones just find selections.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Protocol
 
 import numpy as np
 
-from solvers._common import clock
-from solvers._exact.rules.model import Box, Exact, Model, Part
+from solvers._common.numbers import Integers
+from solvers._exact.cpsat import LinearRow, Program, SecondsLeft
+from solvers._exact.rules.relaxation import DualBound, relax
+from solvers._problems.rules.model import Model
+from solvers._problems.rules.rows import UNLIMITED, Rows
 
-MOST_NODES = 2000  # without a time limit
-_NEAR = 1000  # copies either side of the LP's count
-_SHARE_FOR_HIGHS = 0.8  # of the time, where the tree must follow
+_FIRST_CORE = 32  # This many items are free at first, and each count may be this far from the LP's.
+_FIRST_WORK = 0.05  # This is in CP-SAT's deterministic time. A core that needs more shows that the problem is hard.
+_CORE_WORK = 0.5  # The later cores get this much, except for the last.
+_NEGLIGIBLE = 1e-11  # A smaller share of the largest profit is rounding noise, for the ranking of the items.
 
-
-class Finding(NamedTuple):
-    counts: Exact | None  # checked in exact integers
-    bound: int  # in the problem's profits; -1 if there is no selection
-    bound_by: str
-
-
-def _near_the_relaxation(model: Model, box: Box, part: Part, seconds: float) -> Part:
-    """HiGHS can stall or err on very many copies, so it looks among a few."""
-    centre = part.counts(clock.imported("solvers._exact.rules.bound").relax(model, part, seconds).values)
-    return Part(model, Box(np.maximum(box.least, centre - _NEAR), np.minimum(box.most, centre + _NEAR)))
+Ranges = tuple[Integers, Integers]  # The fewest and the most copies of each item.
 
 
-def optimise(model: Model, seconds_left: Callable[[], float], most_nodes: float) -> Finding:
-    box = model.tightened(model.box)
-    if box is None:
-        return Finding(None, -1, "exact arithmetic")
-    ceiling = model.profit(box.most)
-    for counts in (box.least, box.most):
-        if model.profit(counts) == ceiling and model.admits(counts):
-            return Finding(counts, ceiling * model.grain, "exact arithmetic")
-    part = Part(model, box)
-    if not len(part.free):
-        return Finding(None, -1, "exact arithmetic")
+def linear_rows(rows: Rows) -> Iterator[LinearRow]:
+    for items, amounts, low, high in rows.each():
+        yield items.tolist(), amounts.tolist(), low if low > -UNLIMITED else None, high if high < UNLIMITED else None
 
-    highs = clock.imported("solvers._exact.rules.highs")  # scipy takes half a second to import
-    tree = clock.imported("solvers._exact.rules.tree").Tree(model, box)
-    tree.offer(box.least)
-    is_trusted = highs.is_coarse(part)
-    if part.spans.max() > highs.COARSE_COPIES:
-        part = _near_the_relaxation(model, box, part, seconds_left())
-    claim = highs.ask_highs(part, seconds_left() * (1 if is_trusted else _SHARE_FOR_HIGHS))
-    tree.offer(claim.counts)
 
-    if is_trusted and claim.is_infeasible and tree.best is None:
-        return Finding(None, -1, "HiGHS")
-    if is_trusted and math.isfinite(claim.gain) and claim.counts is not None and model.admits(claim.counts):
-        bound = model.profit(box.least) + math.floor(claim.gain + 0.5)
-        if bound == tree.profit or (bound > tree.profit and seconds_left() <= 0):
-            return Finding(tree.best, bound * model.grain, "HiGHS")
-    tree.grow(seconds_left, most_nodes)
-    return Finding(tree.best, max(-1, tree.bound * model.grain), "exact branch and bound")
+def _in_lowest_terms(rows: Rows) -> Rows:
+    """Divide each row by its common divisor. Rounding its ends inward then tightens the LP."""
+    divisors = np.zeros(len(rows), np.int64)
+    np.gcd.at(divisors, rows.rows, rows.amounts)
+    divisors = np.maximum(divisors, 1)
+    low = np.where(rows.low > -UNLIMITED, -(-rows.low // divisors), -UNLIMITED)
+    high = np.where(rows.high < UNLIMITED, rows.high // divisors, UNLIMITED)
+    return replace(rows, amounts=rows.amounts // divisors[rows.rows], low=low, high=high)
+
+
+class Prepared:
+    """The open part of a model, which has the same selections, with its LP solved. Counts and profits are its own."""
+
+    def __init__(self, whole: Model, seconds_left: SecondsLeft) -> None:
+        tight = whole.tightened()
+        self.is_infeasible = True
+        if tight is None:
+            return
+        self._least = tight.least
+        self._offset = tight.profit(tight.least)
+        model, self.items = tight.open_part()
+        model = model.without_idle_rows()
+        self._grain = max(1, int(np.gcd.reduce(model.profits)))
+        self.model = model._replace(profits=model.profits // self._grain, rows=_in_lowest_terms(model.rows))
+        if self.model.is_plainly_infeasible():
+            return
+        values, self.prices = relax(self.model, seconds_left)
+        self.bound = DualBound(self.model, self.prices)
+        self.is_infeasible = self.bound.is_infeasible
+        self.floor = int(model.profits.clip(max=0).dot(model.most)) // self._grain  # No selection is worth less.
+        self.nearest = np.minimum(np.rint(values).astype(np.int64), model.most)
+        self.roundings = [
+            self.nearest,
+            *(np.minimum(f(values).astype(np.int64), model.most) for f in (np.floor, np.ceil)),
+        ]
+        self._order = self._ranked(abs(values - self.nearest) > 1e-9)
+
+    def _ranked(self, is_fractional: np.ndarray) -> Integers:
+        """Order the items by their loss in the bound. Among equals, taken items alternate with the others."""
+        losses = self.bound.losses
+        losses = np.where(losses > _NEGLIGIBLE * abs(self.model.profits).max(initial=0), losses, 0)
+        scattered = np.argsort(np.arange(len(losses), dtype=np.uint64) * np.uint64(0x9E3779B97F4A7C15))
+        turns = np.empty(len(losses), np.int64)
+        for is_taken in (True, False):
+            side = scattered[((self.nearest > 0) == is_taken)[scattered]]
+            turns[side[np.argsort(losses[side], kind="stable")]] = np.arange(len(side))
+        return np.lexsort((turns, losses, ~is_fractional))
+
+    def whole_counts(self, counts: Integers) -> Integers:
+        whole = self._least.copy()
+        whole[self.items] += counts
+        return whole
+
+    def own_counts(self, whole: Integers) -> Integers:
+        return (whole - self._least)[self.items]
+
+    def whole_profit(self, profit: int) -> int:
+        return self._offset + self._grain * profit
+
+    def core(self, ranges: Ranges, size: int) -> Ranges:
+        """Return the ranges with only `size` items left free, near their counts in the LP."""
+        least, most = ranges
+        centre = self.nearest.clip(least, most)
+        reach = np.zeros_like(centre)
+        reach[self._order[(most > least)[self._order]][:size]] = size
+        return np.maximum(least, centre - reach), np.minimum(most, centre + reach)
+
+
+class Exclusion(Protocol):
+    """A further condition on the selections, which the LP does not see."""
+
+    def allows(self, counts: Integers) -> bool: ...
+
+    def rows_within(self, ranges: Ranges) -> tuple[int, list[LinearRow]]:
+        """Return a number of new 0-1 variables, and rows on the open copies of the ranges followed by those."""
+
+
+class Optimiser:
+    """The search for the best selection of a prepared model. It calls `on_progress` when `best` or `bound` moves."""
+
+    def __init__(
+        self,
+        prepared: Prepared,
+        seconds_left: SecondsLeft,
+        on_progress: Callable[["Optimiser"], None] = lambda _: None,
+        exclusion: Exclusion | None = None,
+    ) -> None:
+        self.prepared = prepared
+        self.seconds_left = seconds_left
+        self._on_progress = on_progress
+        self._exclusion = exclusion
+        self.best: Integers | None = None
+        self.wanted = prepared.floor  # This is the least profit that would be an improvement.
+        self.bound = prepared.bound.value
+        self.bound_by = "LP duals in exact arithmetic"
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether `best` is proved optimal or, if it is None, there is proved to be no selection."""
+        return self.bound < self.wanted
+
+    @property
+    def is_over(self) -> bool:
+        return self.is_settled or self.seconds_left() <= 0
+
+    def offer(self, counts: Integers) -> None:
+        model = self.prepared.model
+        profit = model.profit(counts)
+        if profit >= self.wanted and model.admits(counts) and (not self._exclusion or self._exclusion.allows(counts)):
+            self.best = counts
+            self.wanted = profit + 1
+            self._on_progress(self)
+
+    def limit(self, bound: int, source: str) -> None:
+        """Record a proof that no selection that improves on `best` is worth more than `bound`."""
+        bound = max(bound, self.wanted - 1)
+        if bound < self.bound:
+            self.bound = bound
+            self.bound_by = source
+            self._on_progress(self)
+
+    def run(self, when_hard: Callable[["Optimiser"], bool] | None = None) -> None:
+        """Search until the problem is settled or the time is up.
+
+        `when_hard` is called once, if CP-SAT does not finish a core quickly. It returns whether to go on.
+        """
+        self._on_progress(self)
+        for counts in (*self.prepared.roundings, self.prepared.model.least):
+            self.offer(counts)
+        size = _FIRST_CORE
+        while not self.is_over:
+            needed = self.prepared.bound.ranges_for(self.wanted)
+            is_last = np.count_nonzero(needed[1] > needed[0]) <= size // 2 or _contains(
+                core := self.prepared.core(needed, size), needed
+            )
+            if is_last:
+                core = needed
+            most_work = _FIRST_WORK if when_hard else None if is_last else _CORE_WORK
+            if self._search(core, most_work) or not when_hard:
+                size *= 2
+            elif not self.is_over:
+                if not when_hard(self):
+                    return
+                when_hard = None
+
+    def _search(self, core: Ranges, most_work: float | None) -> bool:
+        """Look for better selections in the core, and return whether the search was complete."""
+        least, most = core
+        model = self.prepared.model
+        part, items = model._replace(least=least, most=most).open_part()
+        part = part.without_idle_rows()
+        offset = model.profit(least)
+
+        def offer(solution: Integers) -> None:
+            counts = least.copy()
+            counts[items] += solution[: len(items)]
+            self.offer(counts)
+
+        added, further = self._exclusion.rows_within(core) if self._exclusion else (0, [])
+        profits = np.append(part.profits, np.zeros(added, np.int64))
+        ends = np.append(part.most, np.ones(added, np.int64))
+        program = Program(profits, ends, [*linear_rows(part.rows), *further], self.seconds_left)
+        result = program.maximise(offer, at_least=self.wanted - offset, most_work=most_work)
+        if result.best is not None:
+            offer(result.best)
+        # The core's bound holds for the whole problem only if no better selection lies outside the core.
+        if not self.is_settled and _contains(core, self.prepared.bound.ranges_for(self.wanted)):
+            if result.bound is not None:
+                self.limit(offset + result.bound, "CP-SAT")
+            elif result.is_complete:
+                self.limit(self.wanted - 1, "CP-SAT")
+        return result.is_complete
+
+
+def _contains(outer: Ranges, inner: Ranges) -> bool:
+    return bool((outer[0] <= inner[0]).all() and (outer[1] >= inner[1]).all())

@@ -1,26 +1,28 @@
 """`exact` for any mix of rules."""
 
-import math
-
-import numpy as np
-
 from solvers._common.errors import UndecidedError
-from solvers._exact.rules.model import Box, Model
-from solvers._exact.rules.optimise import MOST_NODES, optimise
+from solvers._exact.rules.optimise import Optimiser, Prepared
+from solvers._exact.rules.shortcuts import try_other_engines
 from solvers._problems.rules.forms import Bundled
 from solvers._runs.search import Search
 
 
 def solve(problem: Bundled, search: Search) -> None:
-    profits, limits, stock, _ = problem.whole
-    model = Model(profits.values, limits, Box(stock.least(), stock.most()))
-    found = optimise(model, lambda: search.seconds_left, math.inf if search.budget.seconds else MOST_NODES)
-    search.record(bound_by=found.bound_by)
-    search.prove(found.bound)
-    if found.counts is not None:
-        search.submit(problem.bundles.selection(found.counts.astype(np.int64)))
-        if search.best_profit < found.bound and not search.budget.seconds:
-            search.stopped_by("iterations")
-    elif found.bound >= 0:
-        advice = "allow more time" if search.budget.seconds else "with a time limit, the search goes on until then"
-        raise UndecidedError(f"no selection that meets the rules was found, and none is ruled out; {advice}")
+    def seconds_left() -> float:
+        return search.seconds_left
+
+    def report(optimiser: Optimiser) -> None:
+        if optimiser.best is not None and prepared.whole_profit(optimiser.wanted - 1) > search.profit_to_beat:
+            search.submit(problem.bundles.selection(prepared.whole_counts(optimiser.best)))
+        search.prove(prepared.whole_profit(optimiser.bound))
+        search.record(bound_by=optimiser.bound_by)
+
+    prepared = Prepared(problem.whole, seconds_left)
+    if not prepared.is_infeasible:
+        optimiser = Optimiser(prepared, seconds_left, report)
+        optimiser.run(try_other_engines)
+        if optimiser.best is not None:
+            return
+        if not optimiser.is_settled:
+            raise UndecidedError("no selection that meets the rules was found, and none is ruled out; allow more time")
+    search.prove(-1)

@@ -30,7 +30,7 @@ class Knapsack(OneCapacity):
 
     def reduce(self) -> Reduction:
         weights = self.weights
-        is_reduced = self.size and self.profits.all() and weights.all() and weights.max() <= self.capacity
+        is_reduced = self.size and self.profits.min() > 0 and weights.all() and weights.max() <= self.capacity
         if is_reduced and weights.sum() > self.capacity:
             return Unchanged.of(self)
         return super().reduce()

@@ -19,6 +19,7 @@ from solvers._problems.mkp.rows import named_rows
 from solvers._problems.pairing import paired
 from solvers._problems.problem import Layout
 from solvers._problems.reduction import Reduction
+from solvers._problems.rounding import for_possible_items, repeatable
 
 _DEGENERATE = {
     "no items": ([], [[], []], [5, 5]),
@@ -66,15 +67,14 @@ class MultidimensionalKnapsack(LinearProblem):
     row_names: tuple[str, ...]
 
     def __init__(self, profits: Iterable[Any] | Scaled, weights: Any, capacities: Any) -> None:
-        if not hasattr(profits, "__len__") and isinstance(profits, Iterable):
-            profits = list(profits)
+        profits = repeatable(profits)
         rows = named_rows(weights, capacities)
         scaled_rows: list[Scaled] = []
         stated = []
-        roundings = []
+        given_rows = []
         for name, row, capacity in rows:
             try:
-                values, row_values = paired(profits, row)
+                values, row_values = paired(profits, repeatable(row))
                 if not scaled_rows:
                     profit = scale(values, "profit", ROUND_HALF_EVEN)
                 # Weights round up and capacities down, so that rounding never overfills the knapsack.
@@ -87,9 +87,16 @@ class MultidimensionalKnapsack(LinearProblem):
                     f"there are {len(profit.values)} profits but {len(weight.values)} weights in {name}; "
                     "each capacity needs one weight for each item"
                 )
-            if weight.rounded:
-                roundings.append(f"{weight.rounded} weight(s) of {name} rounded up to {weight.decimals} decimals")
             scaled_rows.append(weight)
+            given_rows.append(row_values)
+        profit, scaled_rows, self.has_stand_ins = for_possible_items(
+            values, profit, list(zip(given_rows, scaled_rows, stated, strict=True))
+        )
+        roundings = [
+            f"{row.rounded} weight(s) of {name} rounded up to {row.decimals} decimals"
+            for (name, _, _), row in zip(rows, scaled_rows, strict=True)
+            if row.rounded
+        ]
         if profit.rounded:
             roundings.insert(0, f"{profit.rounded} profit(s) rounded to {profit.decimals} decimals")
 

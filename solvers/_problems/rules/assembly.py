@@ -1,99 +1,112 @@
-"""From columns and the rules on them to exact integers whose totals cannot overflow."""
+"""From columns and the rules on them to a statement in exact integers whose totals cannot overflow."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from solvers._common.errors import InputError
 from solvers._common.numbers import SUM_LIMIT, Integers, Scaled, exact, scale, scale_one
-from solvers._problems.rules.cells import Place, categories_in, marked_in, quantities_in
-from solvers._problems.rules.limit import UNLIMITED, Limit
-from solvers._problems.rules.stock import Mark, Stock
+from solvers._problems.rounding import rescaled, too_heavy
+from solvers._problems.rules.cells import Place, categories_in, marked_in, pairs_in, quantities_in
+from solvers._problems.rules.model import exceeds_limit, most_worth_taking
+from solvers._problems.rules.rows import UNLIMITED, Rows
+from solvers._problems.rules.statement import Limit, Link, Mark, Statement
+from solvers._problems.rules.translation import Translation, translate
 from solvers._problems.rules.wording import Rule, Rules
 
 # A rounded amount never helps a selection to meet its limit.
 _ROUNDING = {"<=": ROUND_CEILING, ">=": ROUND_FLOOR, "=": ROUND_HALF_EVEN}
 _ROUNDED = {"<=": "rounded up", ">=": "rounded down", "=": "rounded"}
 _MARKS: tuple[Literal["must", "never"], ...] = ("must", "never")
+_LINKS: tuple[Literal["requires", "excludes"], ...] = ("requires", "excludes")
 
 
 class Table(NamedTuple):
     """The columns that the rules name, by title. One title may be read in both ways."""
 
-    amounts: Mapping[str, Any]  # what `scale` takes
+    amounts: Mapping[str, Any]  # These are columns of numbers, in any form that `scale` takes.
     cells: Mapping[str, Sequence[Any]]
     place: Place
+    names: Sequence[Any] = ()  # The cells of `requires` and `excludes` call the items by these.
 
 
-class Parts(NamedTuple):
-    profits: Scaled
-    limits: tuple[Limit, ...]
-    stock: Stock
-    rounding: str = ""
-
-
-def _scaled(values: Any, title: str, rounding: str, place: Place) -> Scaled:
+def _scaled(values: Any, title: str, rounding: str, rules: Rules, place: Place) -> Scaled:
     try:
-        return scale(values, repr(title), rounding)
+        return scale(values, repr(title), rounding, rules.allows_negative)
     except InputError:
         for item, value in enumerate(values):
-            exact(value, f"{title!r} of {place(item)}")
+            where = f"{title!r} of {place(item)}"
+            if exact(value, where, signed=True) < 0 and not rules.allows_negative:
+                advice = "unless you pass allow_negative=True"
+                raise InputError(f"{where} is {value}; it must not be negative, {advice}") from None
         raise
 
 
-def _stock(size: int, rules: Rules, table: Table) -> Stock:
+def _quantities(size: int, rules: Rules, table: Table) -> Integers:
     if rules.quantity is not None:
-        quantities = quantities_in(table.cells[rules.quantity], rules.quantity, table.place)
-    else:
-        quantities = np.full(size, UNLIMITED if rules.copies is None else min(rules.copies, UNLIMITED))
-    marks = []
+        return quantities_in(table.cells[rules.quantity], rules.quantity, table.place)
+    return np.full(size, UNLIMITED if rules.copies is None else min(rules.copies, UNLIMITED))
+
+
+def _marks(rules: Rules, table: Table) -> Iterator[Mark]:
     for kind in _MARKS:
         for title in getattr(rules, kind):
             items = marked_in(table.cells[title], title, table.place)
             if len(items):
-                marks.append(Mark(kind, title, items, tuple(map(table.place, items.tolist()))))
-    return Stock(quantities, rules.quantity or "", tuple(marks))
+                yield Mark(kind, title, items, tuple(map(table.place, items.tolist())))
 
 
-def most_of_each(stock: Stock, limits: Sequence[Limit]) -> Integers:
-    most = stock.most()
-    for limit in limits:
-        np.minimum(most, limit.most_copies(), out=most)
-    return most
+def _links(rules: Rules, table: Table) -> Iterator[Link]:
+    for kind in _LINKS:
+        for title in getattr(rules, kind):
+            pairs = pairs_in(table.cells[title], title, table.names, table.place, is_mutual=kind == "excludes")
+            if len(pairs):
+                yield Link(kind, title, pairs, {item: table.place(item) for item in np.unique(pairs).tolist()})
 
 
-def _refuse_endless(most: Integers, limits: Sequence[Limit], place: Place) -> None:
-    endless = np.flatnonzero(most == UNLIMITED)
-    if not len(endless):
-        return
-    item = int(endless[0])
-    for limit in limits:
-        if limit.groups is None and limit.rule.sense != ">=" and limit.amounts[item]:
-            raise InputError(f"{limit.rule} allows totals beyond 2^62 - 1 = {SUM_LIMIT}; use a larger unit")
-    raise InputError(
-        f"{place(item)} has unlimited copies and weighs nothing in any upper limit, so there is no most that "
-        "can be taken; give it a weight or a quantity"
+def _endless_error(statement: Statement, translation: Translation, most: Integers, place: Place) -> InputError:
+    """Name an item that nothing holds back, if there is one, and otherwise one whose count has no known end."""
+    rows = Rows.stacked([each.rows for each in translation.constraints if not each.counts_once]).as_maximums()
+    is_held_back = np.bincount(rows.items[rows.amounts > 0], minlength=len(most)) > 0
+    is_endless = most == UNLIMITED
+    is_unbounded = is_endless & ~is_held_back & (translation.profits > 0)
+    item = int((is_unbounded if is_unbounded.any() else is_endless).argmax())
+    for limit in statement.limits:
+        if (
+            limit.rule.sense != ">="
+            and not limit.rule.is_per
+            and limit.amounts[item] > 0
+            and (limit.ends()[1] == UNLIMITED).all()
+        ):
+            return InputError(f"{limit.rule} allows totals beyond 2^62 - 1 = {SUM_LIMIT}; use a larger unit")
+    if is_unbounded.any():
+        return InputError(
+            f"{place(item)} has unlimited copies and weighs nothing in any upper limit, so each further copy is better "
+            "and there is no finite optimum; give it a weight or a quantity"
+        )
+    return InputError(
+        f"{place(item)} has unlimited copies, and unlimited copies of other items offset it in the limits, so there "
+        "may be no finite optimum; give it a quantity"
     )
 
 
-def _coarser(column: Scaled, rounding: str) -> Iterator[Scaled]:
-    """The column itself, then with ever fewer decimals."""
+def _coarser(column: Scaled, rounding: str, is_possible: NDArray[np.bool_]) -> Iterator[Scaled]:
+    """Yield the column itself, and then with ever fewer decimals. Only the possible items count as rounded."""
     yield column
     values = column.values.tolist()
     for dropped in range(1, column.decimals + 1):
         coarse = np.array([scale_one(value, -dropped, rounding) for value in values], np.int64)
-        rounded = int(np.count_nonzero([value % 10**dropped for value in values]))
+        rounded = int(np.count_nonzero(is_possible & [value % 10**dropped != 0 for value in values]))
         yield Scaled(coarse, column.decimals - dropped, max(rounded, column.rounded))
 
 
 def _fitted(column: Scaled, most: Integers, title: str, rounding: str) -> Scaled:
-    """With fewer decimals, if the total of all copies needs that."""
-    if column.values.astype(np.float64).dot(most) < SUM_LIMIT / 2:
-        return column
-    for coarse in _coarser(column, rounding):
-        if coarse.values.astype(object).dot(most.astype(object)) <= SUM_LIMIT:
+    """Return the column with fewer decimals, if the total of all copies needs that."""
+    for coarse in _coarser(column, rounding, most > 0):
+        if not exceeds_limit(coarse.values, np.maximum(most, 1)):  # An item that does not fit may be a must.
             return coarse
     raise InputError(
         f"over all the copies that can be taken, {title} adds up to more than the limit of 2^62 - 1 = {SUM_LIMIT}; "
@@ -101,44 +114,70 @@ def _fitted(column: Scaled, most: Integers, title: str, rounding: str) -> Scaled
     )
 
 
-def _amounts(rule: Rule, stock: Stock, table: Table) -> Scaled:
-    if rule.column is None or rule.is_per:
-        return Scaled(np.ones(len(stock.quantities), np.int64))
+def _with_room_for_limit(rule: Rule, column: Scaled, is_possible: NDArray[np.bool_]) -> Scaled:
+    """Unlimited copies can reach any limit, so the limit itself must fit in 64 bits."""
     rounding = _ROUNDING[rule.sense]
-    column = _scaled(table.amounts[rule.column], rule.column, rounding, table.place)
-    if rule.sense == ">=" or (stock.quantities < UNLIMITED).all():
-        return column
-    # Unlimited copies can reach any limit, so the limit itself must fit.
-    fitting = (
-        each for each in _coarser(column, rounding) if scale_one(rule.number, each.decimals, rounding) <= SUM_LIMIT
-    )
-    return next(fitting, column)
+    coarser = _coarser(column, rounding, is_possible)
+    return next((each for each in coarser if abs(scale_one(rule.number, each.decimals, rounding)) <= SUM_LIMIT), column)
 
 
-def _limit(rule: Rule, amounts: Scaled, table: Table) -> Limit:
+def _totals(rules: Rules, table: Table, quantities: Integers, is_out: NDArray[np.bool_]) -> dict[Rule, Scaled]:
+    """Return the amounts for each limit on a column's total. The items that exceed a limit are added to `is_out`."""
+    titles = {rule: rule.column for rule in rules.limits if rule.column and not rule.is_per}
+    columns = {
+        rule: _scaled(table.amounts[title], title, _ROUNDING[rule.sense], rules, table.place)
+        for rule, title in titles.items()
+    }
+    for rule, column in columns.items():
+        if rule.sense != ">=":
+            is_out |= too_heavy(table.amounts[rule.name], column, rule.number)
+    for rule, column in columns.items():
+        columns[rule] = rescaled(table.amounts[rule.name], column, _ROUNDING[rule.sense], is_out, rule.number)
+        if (quantities == UNLIMITED).any() and (rule.sense != ">=" or rules.minimizes):
+            columns[rule] = _with_room_for_limit(rule, columns[rule], ~is_out)
+    return columns
+
+
+def _limit(rule: Rule, totals: Mapping[Rule, Scaled], table: Table, size: int) -> Limit:
     if rule.is_per:
-        return Limit.per_value(rule, *categories_in(table.cells[rule.name]))
-    if amounts.rounded and rule.sense == "=":
+        return Limit(rule, np.ones(size, np.int64), 0, *categories_in(table.cells[rule.name]))
+    column = totals.get(rule) or Scaled(np.ones(size, np.int64))
+    if column.rounded and rule.sense == "=":
         raise InputError(f"{rule} cannot be met exactly: the column has too many decimals for 64 bits; round them")
-    return Limit.on_total(rule, amounts.values, amounts.decimals)
+    return Limit(rule, column.values, column.decimals)
 
 
-def assemble(profits: Any, rules: Rules, table: Table) -> Parts:
-    profit = _scaled(profits, "profit", ROUND_HALF_EVEN, table.place)
-    stock = _stock(len(profit.values), rules, table)
-    columns = [_amounts(rule, stock, table) for rule in rules.limits]
-    limits = [_limit(rule, column, table) for rule, column in zip(rules.limits, columns, strict=True)]
-    most = most_of_each(stock, limits)
-    _refuse_endless(most, limits, table.place)
+def assemble(profits: Any, rules: Rules, table: Table) -> Statement:
+    """`profits` is the column of the objective, which is a cost if the rules minimize."""
+    profit = _scaled(profits, "cost" if rules.minimizes else "profit", ROUND_HALF_EVEN, rules, table.place)
+    size = len(profit.values)
+    quantities = _quantities(size, rules, table)
+    marks = tuple(_marks(rules, table))
+    is_out = quantities == 0
+    for mark in marks:
+        is_out[mark.items] |= mark.kind == "never"
+    totals = _totals(rules, table, quantities, is_out)
+    profit = rescaled(profits, profit, ROUND_HALF_EVEN, is_out)
+    if rules.minimizes:
+        profit = Scaled(-profit.values, profit.decimals, profit.rounded)
 
-    most = np.maximum(most, 1)  # an item that does not fit may still be one that must be taken
-    profit = _fitted(profit, most, "the profit", ROUND_HALF_EVEN)
+    def limits() -> tuple[Limit, ...]:
+        return tuple(_limit(rule, totals, table, size) for rule in rules.limits)
+
+    links = tuple(_links(rules, table))
+    statement = Statement(profit, limits(), quantities, rules.quantity or "", marks, links, rules.minimizes)
+    translation = translate(statement)
+    most = most_worth_taking(translation)
+    if (most == UNLIMITED).any():
+        raise _endless_error(statement, translation, most, table.place)
+
+    profit = _fitted(profit, most, "the cost" if rules.minimizes else "the profit", ROUND_HALF_EVEN)
     notes = [f"{profit.rounded} profit(s) rounded to {profit.decimals} decimals"] if profit.rounded else []
-    for k, (rule, column) in enumerate(zip(rules.limits, columns, strict=True)):
-        fitted = _fitted(column, most, repr(rule.name), _ROUNDING[rule.sense])
+    for rule, column in totals.items():
+        totals[rule] = fitted = _fitted(column, most, repr(rule.name), _ROUNDING[rule.sense])
         if fitted is not column:
-            limits[k] = _limit(rule, fitted, table)
+            statement = statement._replace(limits=limits())
         if fitted.rounded:
             how = _ROUNDED[rule.sense]
             notes.append(f"{fitted.rounded} number(s) of {rule.name!r} {how} to {fitted.decimals} decimals")
-    return Parts(profit, tuple(limits), stock, "; ".join(f"{note} to fit 64-bit integers" for note in notes))
+    return statement._replace(profits=profit, rounding="; ".join(f"{note} to fit 64-bit integers" for note in notes))

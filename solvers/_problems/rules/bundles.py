@@ -11,9 +11,9 @@ _POWERS = 2 ** np.arange(63)
 
 
 class Bundles(NamedTuple):
-    owners: Integers  # each bundle's item
+    owners: Integers  # Each bundle's item.
     sizes: Integers
-    is_last: NDArray[np.bool_]  # of its item, and so the rest
+    is_last: NDArray[np.bool_]  # The last bundle of an item holds the rest of its copies.
 
     @classmethod
     def of(cls, quantities: Integers) -> Self:
@@ -24,7 +24,7 @@ class Bundles(NamedTuple):
         return cls(owners, np.where(is_last, quantities[owners] - _POWERS[ranks] + 1, _POWERS[ranks]), is_last)
 
     def selection(self, counts: Integers) -> NDArray[np.bool_]:
-        """Bundles that add up to the counts."""
+        """Return bundles that add up to the counts."""
         rests = np.zeros(len(counts), np.int64)
         rests[self.owners[self.is_last]] = self.sizes[self.is_last]
         takes_rest = counts >= rests

@@ -1,6 +1,8 @@
-"""What the cells of a quantity, yes/no or category column mean."""
+"""What the cells of a column of quantities, of yes and no, of categories or of names mean."""
 
+import difflib
 import math
+import re
 from collections.abc import Callable, Sequence
 from decimal import Decimal
 from typing import Any
@@ -9,10 +11,10 @@ import numpy as np
 
 from solvers._common.errors import InputError
 from solvers._common.numbers import SUM_LIMIT, Integers, exact
-from solvers._problems.rules.limit import UNLIMITED
+from solvers._problems.rules.rows import UNLIMITED
 from solvers._problems.rules.wording import UNLIMITED_WORD, folded
 
-Place = Callable[[int], str]  # what to call an item in an error
+Place = Callable[[int], str]  # It says what to call an item in an error.
 
 _ENDLESS = {UNLIMITED_WORD, "unbounded", "inf", "infinite", "infinity", "∞"}
 _YES = {"yes", "y", "true", "t", "1", "x", "✓", "✔", "ja", "wahr", "oui", "vrai", "sí", "si", "sim"}
@@ -20,7 +22,7 @@ _NO = {"no", "n", "false", "f", "0", "", "-", "nein", "falsch", "non", "faux", "
 
 
 def label_of(cell: Any) -> str:
-    """A cell as text, so that 7 and 7.0 are one value. It is empty for a missing one."""
+    """Return a cell as text, so that 7 and 7.0 are one value. It is empty for a missing one."""
     if isinstance(cell, str):
         return cell.strip()
     if cell is None or str(cell) in ("nan", "NaN", "<NA>", "NaT"):
@@ -35,7 +37,7 @@ def is_endless(cell: Any) -> bool:
 
 
 def truth_of(cell: Any) -> bool | None:
-    """None if the cell is neither a yes nor a no."""
+    """Return None if the cell is neither a yes nor a no."""
     word = folded(label_of(cell))
     return word in _YES if word in _YES | _NO else None
 
@@ -62,7 +64,7 @@ def quantities_in(cells: Sequence[Any], title: str, place: Place) -> Integers:
 
 
 def marked_in(cells: Sequence[Any], title: str, place: Place) -> Integers:
-    """The items that have a yes."""
+    """Return the items that have a yes."""
     texts = list(map(label_of, _as_list(cells)))
     truths = {text: truth_of(text) for text in set(texts)}
     for item, text in enumerate(texts):
@@ -72,7 +74,7 @@ def marked_in(cells: Sequence[Any], title: str, place: Place) -> Integers:
 
 
 def categories_in(cells: Sequence[Any]) -> tuple[Integers, tuple[str, ...]]:
-    """Each item's place among the values, or -1 for an empty cell, and the values. Case and spacing do not count."""
+    """Return each item's place among the values, or -1 if its cell is empty, and the values (ignoring case)."""
     texts = list(map(label_of, _as_list(cells)))
     labels: list[str] = []
     places: dict[str, int] = {"": -1}
@@ -82,3 +84,60 @@ def categories_in(cells: Sequence[Any]) -> tuple[Integers, tuple[str, ...]]:
         if by_text[text] == len(labels):
             labels.append(text)
     return np.array([by_text[text] for text in texts], np.int64), tuple(labels)
+
+
+class _Directory:
+    """The items by name. A name is looked up as it is written, and failing that without regard to case and spacing."""
+
+    def __init__(self, names: Sequence[Any]) -> None:
+        self._names = list(map(label_of, _as_list(names)))
+        self._as_written: dict[str, list[int]] = {}
+        self._folded: dict[str, list[int]] = {}
+        for item, name in enumerate(self._names):
+            self._as_written.setdefault(name, []).append(item)
+            self._folded.setdefault(folded(name), []).append(item)
+
+    def _called(self, name: str) -> list[int]:
+        return self._as_written.get(name) or self._folded.get(folded(name), [])
+
+    def names_in(self, cell: Any) -> list[str]:
+        if isinstance(cell, list | tuple | np.ndarray):
+            names = list(map(label_of, cell))
+        elif isinstance(cell, set | frozenset):
+            names = sorted(map(label_of, cell))
+        else:
+            text = label_of(cell)
+            names = [text] if self._called(text) else [name.strip() for name in text.split(";")]
+        return [name for name in names if name and (name != "-" or self._called(name))]
+
+    def find(self, name: str, where: Callable[[], str], place: Place) -> int:
+        items = self._called(name)
+        if len(items) > 1:
+            both = f"{place(items[0])} and {place(items[1])}"
+            raise InputError(f"{where()} names {name!r}, but {len(items)} items are called that ({both}); rename them")
+        if not items:
+            nearest = difflib.get_close_matches(name, self._names, n=1)
+            hint = f"; did you mean {nearest[0]!r}?" if nearest else ""
+            if any(self._called(part.strip()) for part in re.split("[,|/& ]", name) if part):
+                hint = "; put ';' between the names of several items"
+            raise InputError(f"{where()} names {name!r}, but no item is called that{hint}")
+        return items[0]
+
+
+def pairs_in(cells: Sequence[Any], title: str, names: Sequence[Any], place: Place, is_mutual: bool) -> Integers:
+    """Return a sorted row for each item and each item that its cell names. A mutual pair has the earlier item first."""
+    directory = _Directory(names)
+    pairs = []
+    for item, cell in enumerate(_as_list(cells)):
+
+        def where(item: int = item) -> str:
+            return f"{title!r} of {place(item)}"
+
+        for name in directory.names_in(cell):
+            other = directory.find(name, where, place)
+            if other != item:
+                pairs.append((item, other))
+            elif is_mutual:
+                raise InputError(f"{where()} names the item itself; to leave it out, use the rule never")
+    table = np.array(pairs, np.int64).reshape(-1, 2)
+    return np.unique(np.sort(table) if is_mutual else table, axis=0)

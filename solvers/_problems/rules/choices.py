@@ -11,13 +11,13 @@ from solvers._common.numbers import Integers
 class Upgrades(NamedTuple):
     """A group's upgrades are consecutive, and rise in both profit and weight. At most one of them is made."""
 
-    held: Integers  # the items that are taken if no upgrade is
-    capacity: int  # what they leave; negative if they do not fit
+    held: Integers  # These items are taken if no upgrade is.
+    capacity: int  # This is what they leave, and it is negative if they do not fit.
     items: Integers
-    replaced: Integers  # the held item that each takes the place of, or -1
+    replaced: Integers  # The held item that each upgrade takes the place of, or -1.
     profits: Integers
     weights: Integers
-    groups: Integers  # numbered from 0 without a gap
+    groups: Integers  # They are numbered from 0 without a gap.
 
 
 def _firsts(groups: Integers) -> NDArray[np.bool_]:
@@ -25,14 +25,17 @@ def _firsts(groups: Integers) -> NDArray[np.bool_]:
 
 
 def _stacked(values: Integers, groups: Integers, count: int) -> Integers:
-    """The values raised so that each group's lie above those of the groups before it."""
+    """Return the values, shifted so that none is negative and each group's lie above those of the groups before it."""
+    lowest = np.zeros(count, np.int64)
+    np.minimum.at(lowest, groups, values)
+    values = values - lowest[groups]
     spans = np.zeros(count, np.int64)
     np.maximum.at(spans, groups, values + 1)
     return values + (np.cumsum(spans) - spans)[groups]
 
 
 def _undominated(profits: Integers, weights: Integers, groups: Integers, count: int) -> Integers:
-    """By group and weight, the choices that no other of their group equals in both profit and weight, or beats."""
+    """Return, by group and weight, the choices that no other of their group equals or beats in profit and weight."""
     loads = _stacked(weights, groups, count)
     order = np.argsort(loads, kind="stable")
     worths = _stacked(profits, groups, count)[order]
@@ -44,7 +47,7 @@ def upgrades(
     profits: Integers, weights: Integers, groups: Integers, is_required: NDArray[np.bool_], capacity: int
 ) -> Upgrades:
     """`groups` has each item's place in `is_required`. Every required group has an item."""
-    optional = np.flatnonzero(~is_required)  # each has the choice of no item, which comes first and so wins a tie
+    optional = np.flatnonzero(~is_required)  # Each has the choice of no item, which comes first and wins a tie.
     nothing = np.zeros(len(optional), np.int64)
     items = np.concatenate([nothing - 1, np.arange(len(profits))])
     profits, weights = np.concatenate([nothing, profits]), np.concatenate([nothing, weights])

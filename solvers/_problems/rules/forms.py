@@ -1,73 +1,87 @@
-"""The 0-1 problems that rules leave for a solver, beside the plain ones, and the way back from them."""
+"""The 0-1 problems that rules leave for a solver, beside the plain types, and the way back from them."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from solvers._common import clock
 from solvers._common.numbers import Integers, Scaled
+from solvers._problems.answer import Answer
 from solvers._problems.reduction import Reduction
-from solvers._problems.rules import KnapsackWithRules
-from solvers._problems.rules.assembly import Parts
+from solvers._problems.rules import CONFLICT_MODULE, KnapsackWithRules
 from solvers._problems.rules.bundles import Bundles
 from solvers._problems.rules.choices import Upgrades
-from solvers._problems.rules.limit import Limit
-from solvers._problems.rules.stock import Stock
-from solvers._problems.rules.wording import Rule
-
-# The engines of `exact`.
-ZERO_ONE = "0-1 core"
-MULTIPLE_CHOICE = "multiple-choice core"
-MULTIDIMENSIONAL = "multidimensional solver"
-HIGHS = "HiGHS"
+from solvers._problems.rules.model import Model
+from solvers._problems.rules.rows import UNLIMITED, Constraint, Rows
+from solvers._problems.rules.statement import Statement
+from solvers._problems.rules.translation import Translation
 
 
-def _one_of_each(profits: Integers, limits: list[Limit]) -> Parts:
-    return Parts(Scaled(profits), tuple(limits), Stock(np.ones(len(profits), np.int64)))
+class _ZeroOne(KnapsackWithRules):
+    """Items that are taken at most once, under rows that no longer have names."""
+
+    def __init__(self, profits: Integers, rows: Rows) -> None:
+        self.set_statement(Statement(Scaled(profits), (), np.ones_like(profits)))
+        self.translation = Translation(profits, 1, [Constraint("a rule", rows)])
+        totals = rows.only(rows.lengths() == len(profits))
+        self.weights = totals.amounts.reshape(len(totals), len(profits))
+        self.capacity = int(totals.high[0]) if len(totals) else 0
 
 
-class MultipleChoice(KnapsackWithRules):
+class MultipleChoice(_ZeroOne):
     """One capacity and at most one of each group. A group's items are consecutive, and rise in profit and weight."""
 
     def __init__(self, choices: Upgrades) -> None:
         self.owners = choices.groups
         count = int(self.owners[-1]) + 1
         self.starts = np.searchsorted(self.owners, np.arange(count + 1))
-        weight = Limit.on_total(Rule("weight", "<=", choices.capacity), choices.weights, 0)
-        groups = Limit.per_value(Rule("group", "<=", 1, True), self.owners, ("",) * count)
-        self.set_parts(_one_of_each(choices.profits, [weight, groups]))
+        items = np.arange(len(self.owners))
+        weight = Rows.of_table(items[None], choices.weights, -UNLIMITED, choices.capacity)
+        groups = Rows(self.owners, items, np.ones_like(items), np.full(count, -UNLIMITED), np.ones(count, np.int64))
+        super().__init__(choices.profits, Rows.stacked([weight, groups]))
 
 
-class Bundled(KnapsackWithRules):
-    """Any other mix. Its items are the `bundles` of those of `whole`, of which any number up to a quantity is taken."""
+class Bundled(_ZeroOne):
+    """Any other mix of rules. Its items are the `bundles` of the copies in the model `whole`."""
 
-    def __init__(self, whole: Parts) -> None:
+    def __init__(self, whole: Model) -> None:
         self.whole = whole
-        self.bundles = Bundles.of(whole.stock.quantities)
+        self.bundles = Bundles.of(whole.most)
         owners, sizes, _ = self.bundles
-        limits = [limit.on_items(owners, sizes) for limit in whole.limits]
-        self.set_parts(_one_of_each(whole.profits.values[owners] * sizes, limits))
+        super().__init__(whole.profits[owners] * sizes, whole.rows.on_items(owners, sizes))
 
 
 @dataclass(frozen=True)
 class Counted(Reduction):
-    """An item of `problem` is `sizes` copies of its origin, and `defaults` is the count of each original item.
+    """An item of `problem` adds `sizes` copies to its origin, or removes some. `defaults` has each item's count.
 
-    Only where `problem` is of a plain type does it keep the promises of a `Reduction`.
+    It keeps the further promises of a `Reduction` only where `problem` is of a plain type.
     """
 
     sizes: Integers
-    replaced: Integers  # the original item that each takes the place of, or -1
-    source: KnapsackWithRules
-    engine: str  # the part of `exact` that solves it
+    replaced: Integers  # The original item that each item takes the place of, or -1.
+    source: KnapsackWithRules | None = None
     is_infeasible: bool = False
 
-    def counts(self, selection: NDArray[np.bool_]) -> Integers:
+    names_engine = True
+
+    def counts(self, selection: NDArray[Any]) -> Integers:
+        """Return the count of each item of the model that was reduced."""
         counts = self.defaults.copy()
         replaced = self.replaced[selection]
         np.add.at(counts, self.origins[selection], self.sizes[selection])
         counts[replaced[replaced >= 0]] -= 1
         return counts
 
-    def restore(self, selection: NDArray[np.bool_]) -> Integers:
-        return np.flatnonzero(self.counts(selection))
+    def restore(self, selection: NDArray[Any]) -> Integers:
+        return self.answer(selection).selected.astype(np.int64)
+
+    def answer(self, selection: NDArray[Any]) -> Answer:
+        assert self.source is not None
+        counts = self.counts(selection)[: self.source.size]
+        return Answer(np.flatnonzero(counts), counts[counts > 0])
+
+    def why_infeasible(self, seconds: float, is_sure: bool) -> Exception:
+        return clock.imported(CONFLICT_MODULE).explain(self.source, seconds, is_sure)

@@ -7,6 +7,7 @@ import numpy as np
 
 from solvers._common.errors import InputError
 from solvers._problems.pairing import has_keys, paired
+from solvers._problems.rules.wording import folded
 
 _SHAPES = "the items must be a DataFrame, a dict of columns, or a list or dict of records"
 
@@ -16,6 +17,13 @@ def _of_records(records: list[Any]) -> dict[str, Any]:
         raise InputError(_SHAPES)
     titles = dict.fromkeys(title for record in records for title in record)
     return {str(title): [record.get(title) for record in records] for title in titles}
+
+
+def _are_records(items: Mapping[Any, Any], objective: str) -> bool:
+    """Return whether a dict holds a record for each item, and not a column for each title."""
+    if objective in items or not all(isinstance(each, Mapping) for each in items.values()):
+        return False
+    return all(objective in each for each in items.values())
 
 
 class Items:
@@ -32,7 +40,7 @@ class Items:
             self._columns = _of_records(list(items))
         elif not isinstance(items, Mapping):
             raise InputError(f"{_SHAPES}, not a {type(items).__name__}")
-        elif profit not in items and all(isinstance(each, Mapping) and profit in each for each in items.values()):
+        elif _are_records(items, profit):
             self._keys = list(items)
             self._columns = _of_records(list(items.values()))
         else:
@@ -40,7 +48,7 @@ class Items:
         self.titles = list(self._columns)
 
     def column(self, title: str, profit: str, may_lack: bool = False) -> Any:
-        """The cells under `title`. One with keys `may_lack` some, which are then empty."""
+        """Return the cells under `title`. A column with keys `may_lack` some, which are then empty."""
         column, profits = self._columns[title], self._columns[profit]
         if (
             isinstance(column, str | set | frozenset)
@@ -54,6 +62,13 @@ class Items:
         if len(column) != len(profits):
             raise InputError(f"{profit!r} has {len(profits)} entries but {title!r} has {len(column)}")
         return column.to_numpy() if hasattr(column, "iloc") else column
+
+    def names(self, profit: str) -> Any:
+        """Return what other items' cells call each item: its cell in the column "name", its key, or its position."""
+        for title in self.titles:
+            if folded(title) == "name":
+                return self.column(title, profit)
+        return range(len(self._columns[profit])) if self._keys is None else self._keys
 
     def place(self, item: int) -> str:
         names = self._columns.get("name")

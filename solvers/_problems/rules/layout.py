@@ -1,35 +1,35 @@
-"""A reduced problem with rules as kernels read it: by falling profit for the share of the upper limits used."""
+"""A reduced problem with rules as kernels read it: by falling profit for the share of the upper limits that is used."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from solvers._common.numbers import Integers
-from solvers._problems.rules import KnapsackWithRules
+from solvers._problems.rules.rows import Rows
 
 
 class Ruled(NamedTuple):
-    """The rows of all limits are numbered in one run. A last row, which asks nothing, has the items in none."""
+    """The entries from `starts[k]` to `starts[k + 1]` give the rows and the amounts of item k."""
 
     profits: Integers
-    rows: Integers  # [item, limit]
-    amounts: Integers  # [item, limit]
+    starts: Integers
+    rows: Integers
+    amounts: Integers
     low: Integers
     high: Integers
-    origins: Integers  # each item's position in the problem
-    used: Integers  # working space, one entry a row
+    origins: Integers  # Each item's position in the problem.
+    used: Integers  # Working space, with an entry for each row.
 
 
-def sorted_by_worth(problem: KnapsackWithRules) -> Ruled:
-    limits = problem.limits
-    low = np.concatenate([*(limit.low for limit in limits), [0]])
-    high = np.concatenate([*(limit.high for limit in limits), [0]])
-    firsts = np.cumsum([0, *(len(limit.low) for limit in limits)])
-    rows = np.array(
-        [limit.by_item(np.arange(firsts[k], firsts[k + 1]), firsts[-1]) for k, limit in enumerate(limits)]
-    ).T
-    amounts = np.array([limit.amounts for limit in limits]).T * (rows < firsts[-1])
-    shares = (amounts / np.maximum(high[rows], 1)).sum(axis=1)
-    order = np.argsort(shares / np.maximum(problem.profits, 1e-9), kind="stable")
-    rows, amounts = np.ascontiguousarray(rows[order]), np.ascontiguousarray(amounts[order])
-    return Ruled(problem.profits[order], rows, amounts, low, high, order, np.empty_like(low))
+def sorted_by_worth(profits: Integers, rows: Rows) -> Ruled:
+    size = len(profits)
+    shares = np.bincount(rows.items, rows.amounts / np.maximum(rows.high[rows.rows], 1), size)
+    order = np.argsort(shares / np.maximum(profits, 1e-9), kind="stable")
+    places = np.argsort(order)[rows.items]
+    entries = np.argsort(places, kind="stable")
+    entries = entries[rows.amounts[entries] != 0]
+    starts = np.searchsorted(places[entries], np.arange(size + 1))
+    ends = rows.low.copy(), rows.high.copy()
+    return Ruled(
+        profits[order], starts, rows.rows[entries], rows.amounts[entries], *ends, order, np.empty_like(ends[0])
+    )

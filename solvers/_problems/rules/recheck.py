@@ -1,47 +1,53 @@
-"""The final check of a selection with counts. It reads the rules as stated, and shares no code with their solving."""
-
-from decimal import Decimal
-from fractions import Fraction
+"""The final check of an answer. It reads the rows of the rules, and shares no arithmetic with their solving."""
 
 import numpy as np
 
 from solvers._common.numbers import Integers, unscale
-from solvers._problems.rules.limit import Limit
-from solvers._problems.rules.stock import Stock
+from solvers._problems.answer import Answer
+from solvers._problems.rules.rows import UNLIMITED, Constraint
+from solvers._problems.rules.translation import Translation
 
-_SURELY_OVER = 2**62.5  # above every limit, and below an overflow
-
-
-def sums_of(limit: Limit, selected: Integers, counts: Integers) -> list[int]:
-    """The selection's total in each row."""
-    if limit.groups is None:
-        return [int(limit.amounts[selected].dot(counts))]
-    sums = np.zeros(len(limit.labels) + 1, np.int64)  # the last is for the items in no group
-    np.add.at(sums, limit.groups[selected], limit.amounts[selected] * counts)
-    return sums[:-1].tolist()
+_SURELY_OVER = 2**62.5  # This is above every limit, and below an overflow.
 
 
-def _broken_limit(limit: Limit, selected: Integers, counts: Integers) -> str | None:
-    rule = limit.rule
-    if limit.amounts[selected].astype(np.float64).dot(counts) > _SURELY_OVER:
-        return f"the selection's total for {rule} is beyond 2^62"
-    exact = Fraction(Decimal(rule.number)) * 10**limit.decimals
-    wanted = exact.numerator if exact.denominator == 1 else exact
-    sums = sums_of(limit, selected, counts)
-    for row in limit.stated_rows().tolist():
-        total = sums[row]
-        if (total > wanted and rule.sense != ">=") or (total < wanted and rule.sense != "<="):
-            where = f" for {limit.labels[row]!r}" if limit.labels else ""
-            return f"the selection has {unscale(total, limit.decimals)}{where}, which breaks {rule}"
+def counts_of(answer: Answer, size: int) -> Integers:
+    counts = np.zeros(size, np.int64)
+    counts[answer.selected] = answer.copies()
+    return counts
+
+
+def totals_of(constraint: Constraint, counts: Integers) -> Integers:
+    rows = constraint.rows
+    taken = np.minimum(counts, 1) if constraint.counts_once else counts
+    totals = np.zeros(len(rows), np.int64)
+    np.add.at(totals, rows.rows, rows.amounts * taken[rows.items])
+    return totals
+
+
+def broken_row(constraint: Constraint, counts: Integers) -> str | None:
+    rows = constraint.rows
+    sizes = np.bincount(rows.rows, np.abs(rows.amounts.astype(np.float64)) * counts[rows.items])
+    if not constraint.counts_once and sizes.max(initial=0) > _SURELY_OVER:
+        return f"the selection's total for {constraint.label} is beyond 2^62"
+    totals = totals_of(constraint, counts)
+    is_low = (totals < rows.low) & (rows.low != -UNLIMITED)
+    is_high = (totals > rows.high) & (rows.high != UNLIMITED)
+    for row in np.flatnonzero(is_low | is_high).tolist():
+        where = f" for {constraint.name_row(row)}" if constraint.name_row else ""
+        if constraint.is_about_items:
+            return f"the selection breaks the rule {constraint.label}{where}"
+        return f"the selection has {unscale(totals[row], constraint.decimals)}{where}, which breaks {constraint.label}"
     return None
 
 
-def broken_rule(limits: tuple[Limit, ...], stock: Stock, selected: Integers, counts: Integers) -> str | None:
+def broken_rule(translation: Translation, answer: Answer) -> str | None:
+    selected = answer.selected
+    copies = answer.copies()
     if (selected[1:] <= selected[:-1]).any():
         return "the selection lists an item twice"
-    for k in np.flatnonzero((counts < 1) | (counts > stock.quantities[selected]))[:1]:
-        return f"the selection takes {counts[k]} of item {selected[k]}, which its quantity does not allow"
-    for mark in stock.marks:
-        for k in np.flatnonzero(np.isin(mark.items, selected) != (mark.kind == "must"))[:1]:
-            return f"the selection breaks the rule {mark.kind} {mark.title!r} for {mark.names[k]}"
-    return next(filter(None, (_broken_limit(limit, selected, counts) for limit in limits)), None)
+    for k in np.flatnonzero((copies < 1) | (copies > translation.most_copies)):
+        return f"the selection takes {copies[k]} of item {selected[k]}, which its quantity does not allow"
+    if np.abs(translation.profits[selected].astype(np.float64)).dot(copies) > _SURELY_OVER:
+        return "the selection's profit is beyond 2^62"
+    counts = counts_of(answer, len(translation.profits))
+    return next(filter(None, (broken_row(constraint, counts) for constraint in translation.constraints)), None)

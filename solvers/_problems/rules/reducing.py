@@ -1,175 +1,194 @@
-"""What rules leave for a solver: the simplest 0-1 problem that has the same optimum."""
+"""What rules leave for a solver: the simplest 0-1 problem that has the same optimum, and no negative profit."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from solvers._common.numbers import SUM_LIMIT, Integers, Scaled
-from solvers._problems.base import Problem
 from solvers._problems.kp01 import Knapsack
 from solvers._problems.mkp import MultidimensionalKnapsack
-from solvers._problems.rules import KnapsackWithRules
-from solvers._problems.rules.assembly import Parts
+from solvers._problems.problem import Problem
 from solvers._problems.rules.bundles import Bundles
 from solvers._problems.rules.choices import upgrades
-from solvers._problems.rules.forms import (
-    HIGHS,
-    MULTIDIMENSIONAL,
-    MULTIPLE_CHOICE,
-    ZERO_ONE,
-    Bundled,
-    Counted,
-    MultipleChoice,
-)
-from solvers._problems.rules.limit import UNLIMITED, Limit
-from solvers._problems.rules.stock import Stock
+from solvers._problems.rules.forms import Bundled, Counted, MultipleChoice
+from solvers._problems.rules.model import Model, exceeds_limit
+from solvers._problems.rules.rows import UNLIMITED, Rows
 from solvers._problems.rules.windows import windows
 
 _NONE = np.zeros(0, np.int64)
 
 
-class _Rest:
-    """The copies that are `taken` for sure, those still `open`, and what is left of the limits."""
+class _Rest(NamedTuple):
+    """The copies that are still open, as a model whose counts start at 0.
 
-    def __init__(self, problem: KnapsackWithRules) -> None:
-        self.source = problem
-        self.limits = list(problem.limits)
-        self.taken = np.zeros(problem.size, np.int64)
-        self.open = problem.stock.most()
-        self.take(problem.stock.least())
-        self.cap()
+    A count of item k in `model` adds `signs[k]` times as many copies to `taken[items[k]]`.
+    """
 
-    def take(self, counts: Integers) -> None:
-        if counts.any():
-            self.taken += counts
-            self.open -= counts
-            self.limits = [limit.after(counts) for limit in self.limits]
+    model: Model
+    items: Integers
+    signs: Integers
+    taken: Integers
+    whole_profits: Integers
 
-    def cap(self) -> None:
-        for limit in self.limits:
-            np.minimum(self.open, limit.most_copies(), out=self.open)
+    @classmethod
+    def of(cls, model: Model) -> "_Rest":
+        everything = np.arange(len(model.profits))
+        rest = cls(model, everything, np.ones_like(everything), np.zeros_like(everything), model.profits)
+        return rest.within(model.least, model.most)
 
-    def is_hopeless(self) -> bool:
-        if (self.open < 0).any() or any((limit.low > limit.high).any() for limit in self.limits):
-            return True
-        return any(limit.low.any() and (limit.totals(self.open) < limit.low).any() for limit in self.limits)
+    def _taken_with(self, items: Integers, counts: Integers) -> Integers:
+        taken = self.taken.copy()
+        np.add.at(taken, self.items[items], self.signs[items] * counts)
+        return taken
 
-    def _drop_idle_rows(self) -> None:
-        for k, limit in enumerate(self.limits):
-            self.limits[k] = replace(limit, high=np.where(limit.totals(self.open) > limit.high, limit.high, UNLIMITED))
-        self.limits = [limit for limit in self.limits if limit.is_active.any()]
+    def within(self, least: Integers, most: Integers) -> "_Rest":
+        model, kept = self.model._replace(least=least, most=most).open_part()
+        taken = self._taken_with(np.arange(len(least)), least)
+        return self._replace(model=model, items=self.items[kept], signs=self.signs[kept], taken=taken)
 
-    def settle(self) -> None:
-        """Take the items that no limit holds back, and leave those that help neither the profit nor a minimum."""
-        self._drop_idle_rows()
-        is_free = self.source.profits > 0
-        is_useful = is_free.copy()
-        for limit in self.limits:
-            is_free &= ~limit.by_item(limit.high < UNLIMITED, False)
-        self.take(self.open * is_free)
-        for limit in self.limits:
-            is_useful |= limit.by_item(limit.low > 0, False)
-        self.open *= is_useful
-        self._drop_idle_rows()
+    def without_idle_rows(self) -> "_Rest":
+        return self._replace(model=self.model.without_idle_rows())
 
-    def counted(self, problem: Problem, items: Integers, sizes: Integers, engine: str) -> Counted:
-        offset = int(self.source.profits.dot(self.taken))
-        return Counted(problem, items, self.taken, offset, sizes, np.full(len(items), -1), self.source, engine)
+    def complemented(self, is_flipped: NDArray[np.bool_]) -> "_Rest":
+        """Take all copies of the marked items, and count the copies that are given up instead."""
+        profits, rows, least, most = self.model
+        signs = np.where(is_flipped, -1, 1)
+        rows = replace(rows.after(most * is_flipped), amounts=rows.amounts * signs[rows.items])
+        taken = self._taken_with(np.arange(len(most)), most * is_flipped)
+        return self._replace(model=Model(profits * signs, rows, least, most), signs=self.signs * signs, taken=taken)
 
-    def settled(self, engine: str) -> Counted:
-        return self.counted(Knapsack(Scaled(_NONE), Scaled(_NONE), 0), _NONE, _NONE, engine)
+    def counted(
+        self, problem: Problem, items: Integers, sizes: Integers, sure: tuple[Integers, Integers] = (_NONE, _NONE)
+    ) -> Counted:
+        """Return the reduction to a problem whose items are `sizes` copies of `items`. `sure` has more, to be taken."""
+        taken = self._taken_with(*sure)
+        offset = int(self.whole_profits.dot(taken))
+        return Counted(problem, self.items[items], taken, offset, self.signs[items] * sizes, np.full(len(items), -1))
 
-    def infeasible(self) -> Counted:
-        return replace(self.settled(ZERO_ONE), is_infeasible=True)
+
+def _nothing() -> Knapsack:
+    return Knapsack(Scaled(_NONE), Scaled(_NONE), 0)
+
+
+def _infeasible() -> Counted:
+    return Counted(_nothing(), _NONE, _NONE, 0, _NONE, _NONE, is_infeasible=True)
+
+
+def _held_back(model: Model) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+    """Return for each item whether more copies can break some row, and whether fewer can."""
+    rows = model.rows.as_maximums()
+    size = len(model.profits)
+    by_more, by_fewer = (np.bincount(rows.items[sign * rows.amounts > 0], minlength=size) > 0 for sign in (1, -1))
+    return by_more, by_fewer
+
+
+def _settled(rest: _Rest) -> _Rest:
+    """Take the profitable items that no row holds back, and leave the others unless some row needs them."""
+    rest = rest.without_idle_rows()
+    model = rest.model
+    is_free = (model.profits > 0) & ~_held_back(model)[0]
+    model = model._replace(least=model.most * is_free).without_idle_rows()
+    is_useful = (model.profits > 0) | _held_back(model)[1]
+    return rest.within(model.least, model.most * is_useful).without_idle_rows()
+
+
+def _dense(rows: Rows, size: int) -> Integers:
+    table = np.zeros((len(rows), size), np.int64)
+    table[rows.rows, rows.items] = rows.amounts
+    return table
 
 
 def _plain(rest: _Rest) -> Counted:
-    """Upper limits on totals alone."""
-    items = np.flatnonzero(rest.open)
-    owners, sizes, _ = Bundles.of(rest.open[items])
-    items = items[owners]
-    profits = Scaled(rest.source.profits[items] * sizes)
-    weights = [limit.amounts[items] * sizes for limit in rest.limits] or [np.zeros_like(sizes)]
-    capacities = [min(int(limit.high[0]), SUM_LIMIT) for limit in rest.limits] or [0]
-    if len(weights) == 1:
-        inner, engine = Knapsack(profits, Scaled(weights[0]), capacities[0]).reduce(), ZERO_ONE
+    """Reduce capacities alone, in which no amount is negative, to the 0-1 or the multidimensional problem."""
+    model = rest.model
+    owners, sizes, _ = Bundles.of(model.most)
+    profits = Scaled(model.profits[owners] * sizes)
+    weights = _dense(model.rows, len(model.most))[:, owners] * sizes
+    capacities = np.minimum(model.rows.high, SUM_LIMIT).tolist()
+    if len(capacities) > 1:
+        inner = MultidimensionalKnapsack(profits, list(weights), capacities).reduce()
     else:
-        inner, engine = MultidimensionalKnapsack(profits, weights, capacities).reduce(), MULTIDIMENSIONAL
-    certain = inner.defaults[inner.defaults >= 0]
-    np.add.at(rest.taken, items[certain], sizes[certain])
-    return rest.counted(inner.problem, items[inner.origins], sizes[inner.origins], engine)
+        inner = Knapsack(profits, Scaled(weights.sum(axis=0)), sum(capacities)).reduce()
+    sure = inner.defaults[inner.defaults >= 0]
+    return rest.counted(inner.problem, owners[inner.origins], sizes[inner.origins], (owners[sure], sizes[sure]))
 
 
-def _with_quantities(rest: _Rest) -> Counted:
-    """One upper limit, which binds."""
-    (limit,) = rest.limits
-    items = np.flatnonzero(rest.open)
-    items = items[limit.amounts[items] > 0]
-    fewest, most = np.zeros_like(rest.open), np.zeros_like(rest.open)
-    profits, weights = rest.source.profits[items], limit.amounts[items]
-    fewest[items], most[items] = windows(profits, weights, rest.open[items], int(limit.high[0]))
-    rest.open = np.where(limit.amounts > 0, most, rest.open)
-    rest.take(fewest)
-    return _plain(rest)
+def _near_the_greedy_selection(rest: _Rest) -> _Rest:
+    """Under one capacity, leave only the few copies of each item that are in doubt."""
+    model = rest.model
+    (weights,) = _dense(model.rows, len(model.most))
+    capacity = int(model.rows.high[0])
+    items = np.flatnonzero((weights > 0) & (model.profits > 0))
+    if model.most.max() <= 1 or weights[items].dot(model.most[items]) <= capacity:
+        return rest
+    least = model.least.copy()
+    most = model.most.copy()
+    least[items], most[items] = windows(model.profits[items], weights[items], most[items], capacity)
+    return rest.within(least, most)
 
 
-def _groups_of_one(rest: _Rest, per_rules: list[Limit]) -> tuple[Integers, Integers] | None:
-    """Each item's group or -1, and the least that each group takes, if no group takes two and none overlap."""
-    groups = np.full(rest.source.size, -1)
-    least = _NONE
-    for limit in per_rules:
-        active = limit.is_active
-        # A row that has lost its upper end has no more copies than that allowed.
-        if (np.minimum(limit.high, limit.totals(rest.open))[active] > 1).any():
-            return None
-        own = limit.active_row_by_item(len(least))
-        if ((own >= 0) & (groups >= 0) & (rest.open > 0)).any():
-            return None
-        groups = np.maximum(groups, own)
-        least = np.append(least, limit.low[active])
-    return None if (rest.open[groups < 0] > 1).any() else (groups, least)
+def _as_capacities(rest: _Rest) -> Counted | None:
+    """Reduce to a plain type if every row is a capacity once the items with a cost are counted by what is given up."""
+    profits = rest.model.profits
+    rest = rest.complemented((profits < 0) | ((profits == 0) & ~_held_back(rest.model)[0]))
+    rows = rest.model.rows.as_maximums()
+    if (rows.amounts < 0).any():
+        return None
+    rest = rest._replace(model=rest.model._replace(rows=rows))
+    if len(rows) == 1:
+        return _plain(_near_the_greedy_selection(rest))
+    are_totals = (rows.lengths() == len(profits)).all()
+    return _plain(rest) if not len(rows) or (are_totals and rest.model.most.max() <= 1) else None
 
 
-def _multiple_choice(rest: _Rest, total: Limit | None, groups: Integers, least: Integers) -> Counted:
-    items = np.flatnonzero(rest.open)
-    groups = groups[items]
-    alone = np.flatnonzero(groups < 0)
-    groups[alone] = len(least) + np.arange(len(alone))
-    is_required = np.append(least > 0, np.zeros(len(alone), np.bool_))
-    weights, capacity = (total.amounts[items], int(total.high[0])) if total else (np.zeros_like(items), 0)
-    choices = upgrades(rest.source.profits[items], weights, groups, is_required, capacity)
+def _as_choices(rest: _Rest) -> Counted | None:
+    """Reduce to upgrades if the rows are one limit, and groups that do not overlap and that give at most one item."""
+    profits, rows, _, most = rest.model
+    size = len(profits)
+    # A row that has lost its upper end has no more copies than that end allowed.
+    is_group = np.minimum(rows.high, rest.model.total_ranges()[1]) == 1
+    is_group &= rows.sums((rows.amounts != 1).astype(np.int64)) == 0
+    group_rows = rows.only(is_group)
+    other = rows.only(~is_group)
+    limit = other.as_maximums()
+    memberships = np.bincount(group_rows.items, minlength=size)
+    if not len(group_rows) or len(limit) > 1 or memberships.max() > 1 or (most[memberships == 0] > 1).any():
+        return None
+    if (other.low > -UNLIMITED).any() and (profits >= 0).all():
+        return None  # The rows of a minimum are part of what plug-ins get, and their stored runs must replay.
+
+    groups = np.empty(size, np.int64)
+    groups[group_rows.items] = group_rows.rows
+    alone = np.flatnonzero(memberships == 0)
+    groups[alone] = len(group_rows) + np.arange(len(alone))
+    is_required = np.append(group_rows.low > 0, np.zeros(len(alone), np.bool_))
+    choices = upgrades(profits, _dense(limit, size).sum(axis=0), groups, is_required, int(limit.high.sum()))
     if choices.capacity < 0:
-        return rest.infeasible()
-    rest.taken[items[choices.held]] += 1
-    if not len(choices.items):
-        return rest.settled(MULTIPLE_CHOICE)
-    counted = rest.counted(MultipleChoice(choices), items[choices.items], np.ones_like(choices.items), MULTIPLE_CHOICE)
-    return replace(counted, replaced=np.where(choices.replaced >= 0, items[choices.replaced], -1))
+        return _infeasible()
+    ones = np.ones_like(choices.items)
+    if exceeds_limit(choices.profits, ones) or exceeds_limit(choices.weights, ones):
+        return None
+    problem = MultipleChoice(choices) if len(choices.items) else _nothing()
+    counted = rest.counted(problem, choices.items, ones, (choices.held, np.ones_like(choices.held)))
+    return replace(counted, replaced=np.where(choices.replaced >= 0, rest.items[choices.replaced], -1))
 
 
-def _any_mix(rest: _Rest) -> Counted:
-    items = np.flatnonzero(rest.open)
-    limits = tuple(limit.on_items(items) for limit in rest.limits)
-    problem = Bundled(Parts(Scaled(rest.source.profits[items]), limits, Stock(rest.open[items])))
-    return rest.counted(problem, items[problem.bundles.owners], problem.bundles.sizes, HIGHS)
+def _as_any_mix(rest: _Rest) -> Counted:
+    rest = rest.complemented(rest.model.profits < 0)
+    problem = Bundled(rest.model)
+    return rest.counted(problem, problem.bundles.owners, problem.bundles.sizes)
 
 
-def reduce(problem: KnapsackWithRules) -> Counted:
-    rest = _Rest(problem)
-    if rest.is_hopeless():
-        return rest.infeasible()
-    if problem.plain_type:  # its solvers get that type, even if some limits cannot bind
-        return _plain(rest)
-
-    rest.settle()
-    totals = [limit for limit in rest.limits if limit.groups is None]
-    per_rules = [limit for limit in rest.limits if limit.groups is not None]
-    if any(limit.low.any() for limit in totals):
-        return _any_mix(rest)
-    if per_rules:
-        if len(totals) <= 1 and (grouping := _groups_of_one(rest, per_rules)):
-            return _multiple_choice(rest, totals[0] if totals else None, *grouping)
-        return _any_mix(rest)
-    if not totals or rest.open.max() <= 1:
-        return _plain(rest)
-    return _with_quantities(rest) if len(totals) == 1 else _any_mix(rest)
+def reduce(model: Model, keeps_capacities: bool = False) -> Counted:
+    """If it `keeps_capacities`, the rows are capacities, and they all stay, since the solver is one of a plain type."""
+    if model.is_plainly_infeasible():
+        return _infeasible()
+    model = model._replace(most=model.narrowed_once()[1])
+    if model.is_plainly_infeasible():
+        return _infeasible()
+    if keeps_capacities:
+        return _plain(_Rest.of(model))
+    rest = _settled(_Rest.of(model))
+    return _as_choices(rest) or _as_capacities(rest) or _as_any_mix(rest)

@@ -1,4 +1,4 @@
-"""Drop what overfills a limit, then add what a minimum lacks, then what fits. A minimum may stay unmet."""
+"""Drop the items that break a row, then add those that a row needs, then those that fit. A row may stay broken."""
 
 from solvers._kernels.arrays import Bits, fill, total
 from solvers._kernels.compile import inline, step
@@ -7,25 +7,22 @@ from solvers._problems.rules.layout import Ruled
 
 @inline
 def _change(layout: Ruled, item: int, sign: int) -> None:
-    for k, row in enumerate(layout.rows[item]):
-        layout.used[row] += sign * layout.amounts[item, k]
+    for entry in range(layout.starts[item], layout.starts[item + 1]):
+        layout.used[layout.rows[entry]] += sign * layout.amounts[entry]
 
 
 @inline
-def _is_over(layout: Ruled, item: int, copies: int) -> bool:
-    """Whether a row of the item is overfull with so many more copies."""
-    is_over = False
-    for k, row in enumerate(layout.rows[item]):
-        is_over |= layout.used[row] + copies * layout.amounts[item, k] > layout.high[row]
-    return is_over
+def _is_beyond(layout: Ruled, item: int, copies: int, direction: int) -> bool:
+    """Return whether, with so many more copies, a row is past the end that the item moves it toward.
 
-
-@inline
-def _is_needed(layout: Ruled, item: int) -> bool:
-    is_needed = False
-    for row in layout.rows[item]:
-        is_needed |= layout.used[row] < layout.low[row]
-    return is_needed
+    With a `direction` of -1, it is the end that the item moves the row away from.
+    """
+    is_beyond = False
+    for entry in range(layout.starts[item], layout.starts[item + 1]):
+        row = layout.rows[entry]
+        used = layout.used[row] + copies * layout.amounts[entry]
+        is_beyond |= used > layout.high[row] if direction * layout.amounts[entry] > 0 else used < layout.low[row]
+    return is_beyond
 
 
 @step
@@ -42,15 +39,16 @@ def profit_of(layout: Ruled, bits: Bits) -> int:
 
 @step
 def repair(layout: Ruled, bits: Bits) -> int:
-    """Return the profit, or -1 if a minimum is not met."""
+    """Return the profit, or -1 if a row is still broken."""
     profit_of(layout, bits)
     for item in range(len(bits) - 1, -1, -1):
-        if bits[item] and _is_over(layout, item, 0):
+        if bits[item] and _is_beyond(layout, item, 0, 1):
             bits[item] = 0
             _change(layout, item, -1)
     for only_needed in (True, False):
         for item in range(len(bits)):
-            if not bits[item] and not _is_over(layout, item, 1) and (not only_needed or _is_needed(layout, item)):
+            fits = not bits[item] and not _is_beyond(layout, item, 1, 1)
+            if fits and (not only_needed or _is_beyond(layout, item, 0, -1)):
                 bits[item] = 1
                 _change(layout, item, 1)
     return profit_of(layout, bits)

@@ -16,7 +16,7 @@ _FLOATS_ORDER = 2**51  # ratios of numbers with smaller products differ as float
 
 
 def windows(profits: Integers, weights: Integers, quantities: Integers, capacity: int) -> tuple[Integers, Integers]:
-    """The fewest and the most copies of each item in some optimum. All numbers are positive, and not all copies fit."""
+    """Return the fewest and the most copies in some optimum. All numbers must be positive, and not all copies fit."""
     worth: NDArray[Any] = profits
     load: NDArray[Any] = weights
     if int(profits.max()) * int(weights.max()) < _FLOATS_ORDER:

@@ -5,19 +5,20 @@ import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
 from solvers._common.errors import InputError, unknown
 from solvers._common.numbers import Number, exact
 from solvers._problems.use import Sense
 
-COUNT = "count"  # in a limit, the number of items taken
+COUNT = "count"  # In a limit or as the objective, this is the number of items taken.
 UNLIMITED_WORD = "unlimited"
 _SENSES: dict[str, Sense] = {"<=": "<=", "≤": "<=", ">=": ">=", "≥": ">=", "=": "=", "==": "="}
 _RULE = re.compile(r"\s*(.*?)\s*([<>=≤≥!]+)\s*([^<>=≤≥]*?)\s*", re.DOTALL)
 _EXAMPLES = {"limit": "'volume<=5', 'count=9' or 'protein>=50'", "per": "'team<=3', 'site=1' or 'position:GK=2'"}
 
-ReadNumber = Callable[[str, str], Number]  # from a text, and what to call it in an error
+ReadNumber = Callable[[str, str], Number]  # It takes the text, and what to call it in an error.
 
 
 @dataclass(frozen=True)
@@ -44,10 +45,19 @@ class Rules:
     """All that a user asks for. Columns have the table's own titles."""
 
     limits: list[Rule] = field(default_factory=list)
-    quantity: str | None = None  # the column
-    copies: int | None = 1  # of every item, without that column; None is unlimited
+    quantity: str | None = None  # This is the title of the column.
+    copies: int | None = 1  # Without that column, every item has this quantity. None is unlimited.
     must: list[str] = field(default_factory=list)
     never: list[str] = field(default_factory=list)
+    requires: list[str] = field(default_factory=list)
+    excludes: list[str] = field(default_factory=list)
+    allows_negative: bool = False
+    minimizes: bool = False
+
+    @property
+    def marks_and_links(self) -> list[str]:
+        """The columns of the rules about single items. Their cells may be empty."""
+        return [*self.must, *self.never, *self.requires, *self.excludes]
 
     def limit_the_total_of(self, column: str) -> bool:
         return any(rule.column == column and not rule.is_per for rule in self.limits)
@@ -72,8 +82,13 @@ def find_column(name: Any, titles: Sequence[str], purpose: str) -> str:
     return found[0]
 
 
+def means_count(objective: Any, titles: Sequence[str]) -> bool:
+    """Return whether an objective is the number of items. A column of that title comes first."""
+    return isinstance(objective, str) and folded(objective) == COUNT and not _titled(objective, titles)
+
+
 def split_rule(text: Any, option: str) -> tuple[str, Sense, str]:
-    """What is limited, how, and the number as written."""
+    """Return what is limited, how, and the number as written."""
     fault = f"the {option} rule {text!r}"
     parts = _RULE.fullmatch(text) if isinstance(text, str) else None
     if parts is None:
@@ -87,8 +102,8 @@ def split_rule(text: Any, option: str) -> tuple[str, Sense, str]:
 
 
 def _whole(number: Number, text: str, option: str) -> int:
-    if number != int(number):
-        raise InputError(f"the {option} rule {text!r} counts items, so its number must be whole")
+    if number != int(number) or number < 0:
+        raise InputError(f"the {option} rule {text!r} counts items, so its number must be whole and not negative")
     return int(number)
 
 
@@ -116,21 +131,37 @@ def _per(text: str, titles: Sequence[str], read_number: ReadNumber) -> Rule:
 
 
 def as_list(given: Any) -> list[Any]:
-    """An option that may be given once or several times."""
+    """Return the values of an option that may be given once or several times."""
     if given is None:
         return []
     return list(given) if isinstance(given, list | tuple) else [given]
 
 
 def parse_rules(
-    titles: Sequence[str], limit: Any, per: Any, quantity: Any, must: Any, never: Any, read_number: ReadNumber = exact
+    titles: Sequence[str],
+    limit: Any = None,
+    per: Any = None,
+    quantity: Any = None,
+    must: Any = None,
+    never: Any = None,
+    requires: Any = None,
+    excludes: Any = None,
+    allow_negative: Any = False,
+    read_number: ReadNumber | None = None,
 ) -> Rules:
+    def columns(given: Any, option: str) -> list[str]:
+        return list(dict.fromkeys(find_column(name, titles, option) for name in as_list(given)))
+
+    read_number = read_number or partial(exact, signed=allow_negative)
     limits = [_limit(text, titles, read_number) for text in as_list(limit)]
     limits += [_per(text, titles, read_number) for text in as_list(per)]
     rules = Rules(
         list(dict.fromkeys(limits)),
-        must=list(dict.fromkeys(find_column(name, titles, "must") for name in as_list(must))),
-        never=list(dict.fromkeys(find_column(name, titles, "never") for name in as_list(never))),
+        must=columns(must, "must"),
+        never=columns(never, "never"),
+        requires=columns(requires, "requires"),
+        excludes=columns(excludes, "excludes"),
+        allows_negative=allow_negative,
     )
     if quantity is None:
         return rules
