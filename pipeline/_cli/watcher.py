@@ -62,7 +62,7 @@ class Watcher:
                 due = search.seconds + min(max(_FIRST_LINE, search.seconds / 2), _LONGEST_WAIT)
 
     def _standing(self, search: Ledger) -> str:
-        best, bound = search.unsettled or (search.profit_to_beat, search.bound)
+        best, bound = search.proof_progress or (search.profit_to_beat, search.bound)
         if best < 0:
             return "no selection yet"
         if bound is None:

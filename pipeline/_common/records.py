@@ -7,7 +7,7 @@ still has to be done.
 import re
 from dataclasses import dataclass, replace
 
-from solvers._runs.proof import Stretch
+from solvers._runs.proof import ProofRange
 from solvers._runs.split import Shard
 
 # The status of a run that has no selection to give. Its `error` names the rules that conflict.
@@ -42,7 +42,7 @@ class Failure:
 class PartialResult:
     """The result of one part of a split run. The first part also says how many units there are to do."""
 
-    shard: Shard | Stretch
+    shard: Shard | ProofRange
     cpu_seconds: float
     units: int = 0
 

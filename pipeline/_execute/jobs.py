@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from pipeline._common.records import Failure, PartialResult
 from pipeline._plan.runs import Run
 from solvers._runs.ledger import Outcome
-from solvers._runs.proof import Stretch
+from solvers._runs.proof import ProofRange
 from solvers._runs.split import Shard
 
 
@@ -30,7 +30,7 @@ class Job:
     run: Run
     may_split: bool = False
     span: tuple[int, int] | None = None
-    merged: Shard | Stretch | None = None
+    merged: Shard | ProofRange | None = None
     terms: RangeBudget | None = None
 
 

@@ -52,7 +52,7 @@ def _read_answer(output: str, problem: Problem, search: Ledger) -> None:
         raise InvalidSelectionError(f"the program printed no `selected` line, only {output[-200:]!r}")
     if len(set(positions)) < len(positions) or not all(0 <= position < problem.size for position in positions):
         raise InvalidSelectionError(f"`selected` must list distinct positions from 0 to {problem.size - 1}")
-    search.take_word(answer.get("evaluations", 0), answer.get("seconds"))
+    search.use_reported(answer.get("evaluations", 0), answer.get("seconds"))
     if search.evaluations > (search.budget.evaluations or math.inf):
         raise InvalidSelectionError(f"the program made {search.evaluations} evaluations, more than its budget")
     selection = np.zeros(problem.size, np.bool_)

@@ -7,19 +7,19 @@ from typing import Any
 
 from pipeline._common.records import PartialResult
 from pipeline._store.journal import Journal, checksum
-from solvers._runs.proof import Stretch
+from solvers._runs.proof import ProofRange
 from solvers._runs.split import Shard
 
 CHECKPOINT = "checkpoint"
 _SAVE_SECONDS = 2.0
 
 
-def _shard(fields: list[Any]) -> Shard | Stretch:
+def _shard(fields: list[Any]) -> Shard | ProofRange:
     if len(fields) == 4:
         start, stop, seconds, improvements = fields
         return Shard(start, stop, seconds, list(map(tuple, improvements)))
     start, stop, seconds, bound, key, finds, selected = fields
-    return Stretch(start, stop, seconds, bound, key, list(map(tuple, finds)), selected)
+    return ProofRange(start, stop, seconds, bound, key, list(map(tuple, finds)), selected)
 
 
 def _parts_in(data: bytes) -> dict[str, PartialResult]:

@@ -62,7 +62,7 @@ class _Trial:
         self.size = problem.reduce().problem.size
 
     def _backwards(self, split: Split | Proof, search: Search) -> None:
-        """The units one by one from the last, as the least favourable cluster might do them."""
+        """Do the units one by one from the last, as the least favourable cluster might do them."""
         if isinstance(split, Proof):  # its units build on each other
             do_whole(split, search)
             return

@@ -37,7 +37,10 @@ class Tally(NamedTuple):
 
 
 def new_tally(search: Search) -> Tally:
-    """What a kernel counts its evaluations in. Make it after anything that the solver tells the search directly."""
+    """Return what a kernel counts its evaluations in.
+
+    Make it after anything that the solver tells the search directly.
+    """
     limit = search.evaluations + search.evaluations_left
     counters = np.array([search.evaluations, limit, search.profit_to_beat, 0, search.evaluations], np.int64)
     _open_counters[search] = counters
@@ -55,7 +58,7 @@ def close_if_late(search: Search) -> bool:
 
 @inline
 def spent(tally: Tally) -> bool:
-    """Whether no evaluation is left."""
+    """Return whether no evaluation is left."""
     return tally.counters[_EVALUATIONS] >= tally.counters[_LIMIT]
 
 
@@ -70,13 +73,15 @@ def count(tally: Tally, bits: Bits, profit: int) -> None:
         counters[_BEST] = profit
         copy(bits, tally.best)
         entry = min(counters[_LOGGED], _LOG_SIZE - 1)
-        tally.log[entry, 0], tally.log[entry, 1] = counters[_EVALUATIONS], profit
+        tally.log[entry, 0] = counters[_EVALUATIONS]
+        tally.log[entry, 1] = profit
         counters[_LOGGED] = entry + 1
 
 
 def _hand_over(search: Search, layout: Layout | None, tally: Tally, began: float, seconds: float) -> None:
     counters = tally.counters
-    before, made = int(counters[_HANDED_OVER]), int(counters[_EVALUATIONS] - counters[_HANDED_OVER])
+    before = int(counters[_HANDED_OVER])
+    made = int(counters[_EVALUATIONS] - counters[_HANDED_OVER])
     shift = search.evaluations - before  # what the solver has told the search directly in the meantime
     search.spend(made)
     if logged := counters[_LOGGED]:
@@ -109,7 +114,8 @@ def slices(search: Search, layout: Layout | None, tally: Tally) -> Iterator[int]
             return
         if search.progress_log.readings:
             # A schedule changes between slices, so their lengths shape the result and must repeat in a replay.
-            before, progress = progress, search.progress
+            before = progress
+            progress = search.progress
             is_short = progress - before < _SLICE_PROGRESS / 2
         else:
             is_short = seconds < _SLICE_SECONDS / 2

@@ -51,7 +51,7 @@ def parse_evaluations(value: Any) -> int:
 
 
 def _by_size(value: Any) -> tuple[str, str] | None:
-    """The factor and the unit of "100*items" or "groups"."""
+    """Return the factor and the unit of "100*items" or "groups"."""
     match = _BY_SIZE.fullmatch(value) if isinstance(value, str) else None
     return (match[1] or "1", match[2]) if match else None
 

@@ -35,14 +35,14 @@ class Ledger(Search):
 
     _stated_seconds: float | None = None
     _is_interrupted = False
-    unsettled: tuple[int, int] | None = None  # the best profit and the bound of a Proof that is under way
+    proof_progress: tuple[int, int] | None = None  # the best profit and the bound of a Proof that is under way
 
     def add_seconds(self, seconds: float) -> None:
         """Count time that the run took on other workers."""
         self._started -= seconds
 
     def hear(self, best: int, bound: int) -> None:
-        self.unsettled = best, bound
+        self.proof_progress = best, bound
 
     def interrupt(self) -> None:
         """End the run as a time limit would, now."""
@@ -51,13 +51,13 @@ class Ledger(Search):
         self._late = True
         self._is_interrupted = True
 
-    def take_word(self, evaluations: int, seconds: float | None) -> None:
+    def use_reported(self, evaluations: int, seconds: float | None) -> None:
         """Use a program's own count and timing."""
         self._evaluations = evaluations
         self._stated_seconds = seconds
 
     def close(self, reduction: Reduction, cpu_seconds: float) -> Outcome:
-        """The run in terms of the problem before its reduction."""
+        """Return the run in terms of the problem before its reduction."""
         seconds = self.seconds if self._stated_seconds is None else self._stated_seconds
         if self._best_profit < 0 and self._evaluations:
             raise InvalidSelectionError(

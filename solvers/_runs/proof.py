@@ -34,7 +34,7 @@ class Proof:
 
 
 @dataclass(frozen=True)
-class Stretch:
+class ProofRange:
     """The outcome of units `start` to `stop`. Its finds may include some from unit `stop`, which was cut short."""
 
     start: int
@@ -54,32 +54,32 @@ class Stretch:
         """Whether no later unit can beat its finds."""
         return self.bound <= self.best
 
-    def then(self, later: "Stretch") -> "Stretch":
-        """This stretch and a later one. If there is a gap between them, only the time and the finds are added."""
+    def then(self, later: "ProofRange") -> "ProofRange":
+        """Join this range and a later one. If there is a gap between them, only the time and the finds are added."""
         better = [(unit, self.seconds + at, profit) for unit, at, profit in later.finds if profit > self.best]
         reach = later if later.start == self.stop else self
         selected = later.selected if better else self.selected
         seconds = self.seconds + later.seconds
-        return Stretch(self.start, reach.stop, seconds, reach.bound, self.key, self.finds + better, selected)
+        return ProofRange(self.start, reach.stop, seconds, reach.bound, self.key, self.finds + better, selected)
 
 
-def opening(proof: Proof, search: Search) -> Stretch:
+def opening(proof: Proof, search: Search) -> ProofRange:
     """Return the solver's own work, before the first unit."""
     finds = [(PREPARATION, search.seconds, search.best_profit)]
-    return Stretch(0, 0, search.seconds, int(proof.bound(0)), proof.key, finds, np.flatnonzero(search.best).tolist())
+    return ProofRange(0, 0, search.seconds, int(proof.bound(0)), proof.key, finds, np.flatnonzero(search.best).tolist())
 
 
-def do_stretch(
+def do_proof_range(
     proof: Proof,
     span: tuple[int, float],
     floor: int,
     seconds: float,
     pause_after: float = math.inf,
     goes_on: Callable[[int, int], bool] | None = None,
-) -> Stretch:
+) -> ProofRange:
     """Do a range of units, for at most `seconds`. After `pause_after` seconds, begin no further unit.
 
-    `goes_on` hears the best profit and the unit at each step, and can end the stretch.
+    `goes_on` is given the best profit and the unit at each step, and can end the range.
     """
     began = clock.now()
     unit = span[0]
@@ -101,7 +101,7 @@ def do_stretch(
         unit += 1
         if clock.now() - began >= min(seconds, pause_after) or (goes_on and not goes_on(floor, unit)):
             break
-    return Stretch(span[0], unit, clock.now() - began, int(proof.bound(unit)), proof.key, finds, selected)
+    return ProofRange(span[0], unit, clock.now() - began, int(proof.bound(unit)), proof.key, finds, selected)
 
 
 def _first_of_its_worth(proof: Proof, search: Search, find: Find) -> ArrayLike | None:
@@ -115,7 +115,7 @@ def _first_of_its_worth(proof: Proof, search: Search, find: Find) -> ArrayLike |
     raise InvalidSelectionError(f"unit {unit} of the Proof gave a profit of {profit}, but not when asked again")
 
 
-def conclude(proof: Proof, whole: Stretch, search: Search) -> None:
+def conclude(proof: Proof, whole: ProofRange, search: Search) -> None:
     """Hand the opening and the units after it to the search."""
     selection: ArrayLike | None = None
     if whole.is_closed and whole.finds[-1][0] != PREPARATION:
@@ -138,4 +138,4 @@ def prove_whole(proof: Proof, search: Search, report: Callable[[int, int], None]
         return search.seconds_left > 0
 
     first = opening(proof, search)
-    conclude(proof, first.then(do_stretch(proof, (0, math.inf), first.best, math.inf, goes_on=goes_on)), search)
+    conclude(proof, first.then(do_proof_range(proof, (0, math.inf), first.best, math.inf, goes_on=goes_on)), search)

@@ -19,7 +19,7 @@ from solvers._runs.progress import ProgressLog, ReplayBudget
 from solvers._runs.stall import StallWatch
 
 if TYPE_CHECKING:
-    from solvers._kernels.assessor import Assessor
+    from solvers._kernels.evaluator import Evaluator
 
 UNLIMITED = 2**62
 DEFAULT_EVALUATIONS = 100_000
@@ -133,7 +133,7 @@ class Search:
         if self._evaluations >= self._limit:
             return True
         if self._stall:
-            self._stall.hear(self._evaluations, clock.now())
+            self._stall.note_question(self._evaluations, clock.now())
             return False
         return self.seconds_left <= 0
 
@@ -166,10 +166,10 @@ class Search:
             raise BudgetSpent
         bits = self._as_bits(selection)
         if bits.ndim == 2:
-            return self._count_rows(bits, self._assessor.profits(bits))
+            return self._count_rows(bits, self._evaluator.profits(bits))
 
         is_compiled = self._evaluations >= _WORTH_COMPILING
-        profit = self._assessor.profit(bits) if is_compiled else self._problem.evaluate(bits)
+        profit = self._evaluator.profit(bits) if is_compiled else self._problem.evaluate(bits)
         self._evaluations += 1
         if self._budget.seconds:
             self._late = self.seconds_left <= 0
@@ -178,23 +178,23 @@ class Search:
         return profit
 
     def repair(self, selection: ArrayLike) -> NDArray[np.bool_]:
-        """A feasible copy of a selection or a population. Spends no evaluation.
+        """Return a feasible copy of a selection or a population. Spends no evaluation.
 
         Items are dropped by rising profit/weight, then added by falling profit/weight.
         """
         bits = self._as_bits(selection)
         if bits.ndim == 2:
-            return self._assessor.repair_rows(bits)[0]
-        return self._assessor.repair(bits)
+            return self._evaluator.repair_rows(bits)[0]
+        return self._evaluator.repair(bits)
 
     def repair_and_evaluate(self, population: ArrayLike) -> tuple[NDArray[np.bool_], Integers]:
-        """`repair` and then `evaluate` for a population, in one pass. Return the repaired rows and their profits."""
+        """Repair and then evaluate a population, in one pass. Return the repaired rows and their profits."""
         if self._evaluations >= self._limit or self._late:
             raise BudgetSpent
         bits = self._as_bits(population)
         if bits.ndim != 2:
             raise InvalidSelectionError("repair_and_evaluate takes a population, with a selection in each row")
-        repaired, profits = self._assessor.repair_rows(bits)
+        repaired, profits = self._evaluator.repair_rows(bits)
         return repaired, self._count_rows(repaired, profits)
 
     def spend(self, evaluations: int) -> None:
@@ -264,11 +264,12 @@ class Search:
         planned = self._planned = population * (1 + (usual if iterations is None else iterations))
         self._limit = self._budget.evaluations or UNLIMITED
         if planned < self._limit:
-            self._limit, self._limit_reason = planned, "iterations"
+            self._limit = planned
+            self._limit_reason = "iterations"
 
     @cached_property
-    def _assessor(self) -> "Assessor":
-        return clock.imported("solvers._kernels.assessor").Assessor(self._problem.lay_out())
+    def _evaluator(self) -> "Evaluator":
+        return clock.imported("solvers._kernels.evaluator").Evaluator(self._problem.lay_out())
 
     def _as_bits(self, selection: ArrayLike) -> NDArray[np.bool_]:
         best = self._best
@@ -293,12 +294,14 @@ class Search:
         )
 
     def _improve(self, bits: NDArray[np.bool_], profit: int) -> None:
-        self._best, self._best_profit = bits.copy(), profit
+        self._best = bits.copy()
+        self._best_profit = profit
         self._trace.append((self._evaluations, self.seconds, profit))
 
     def _count_rows(self, population: NDArray[np.bool_], profits: Integers) -> Integers:
         """Count the rows in order, as if each had been evaluated alone."""
-        before, counted = self._evaluations, min(len(profits), self.evaluations_left)
+        before = self._evaluations
+        counted = min(len(profits), self.evaluations_left)
         profits[counted:] = -1
         self._evaluations += counted
         self._late = self.seconds_left <= 0

@@ -14,8 +14,8 @@ class StallWatch:
         self._questions = 0
         self._since = 0.0
 
-    def hear(self, evaluations: int, seconds: float) -> None:
-        """The solver has asked whether it is done."""
+    def note_question(self, evaluations: int, seconds: float) -> None:
+        """Note that the solver has asked whether it is done."""
         if evaluations != self._evaluations:
             self._evaluations = evaluations
             self._questions = 0

@@ -17,7 +17,7 @@ from pipeline._store.journal import Journal
 from solvers import Proof
 from solvers._common import clock
 from solvers._runs.budget import Budget
-from solvers._runs.proof import PREPARATION, Stretch, do_stretch
+from solvers._runs.proof import PREPARATION, ProofRange, do_proof_range
 from tests.support import wait_until
 
 UNITS = 300
@@ -47,13 +47,13 @@ class Simulation:
 
     def start(self, key="key"):
         splits = Splits(self.progress)
-        first = Stretch(0, 0, 0.0, 50, key, [(PREPARATION, 0.0, 0)])
+        first = ProofRange(0, 0, 0.0, 50, key, [(PREPARATION, 0.0, 0)])
         splits.settle(Job(self.run), PartialResult(first, 0.0), SENDER)
         return splits
 
     def do(self, job):
         return PartialResult(
-            do_stretch(self.proof, job.span, job.terms.floor, job.terms.seconds, job.terms.pause_after), 0.0
+            do_proof_range(self.proof, job.span, job.terms.floor, job.terms.seconds, job.terms.pause_after), 0.0
         )
 
     def merged(self, workers, most_jobs=10_000):

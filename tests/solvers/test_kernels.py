@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from solvers import DiscountedKnapsack, Knapsack, Search
 from solvers._algorithms import ga, vrea
 from solvers._kernels import swarm, variation
-from solvers._kernels.assessor import Assessor
+from solvers._kernels.evaluator import Evaluator
 from solvers._kernels.operators import in_problem_order
 from solvers._kernels.order import ratio_order
 from solvers._kernels.population import Population
@@ -64,7 +64,9 @@ def test_repairs_equal_the_plain_ones(kind, conflict, groups, seed):
     problem = kind(profits, weights, int(weights.sum() * rng.random() / kind.group_size))
     bits = rng.random(problem.size) < rng.random()
     layout = sorted_groups(problem, conflict) if conflict else None
-    assert Assessor(layout or problem.lay_out()).repair(bits).tolist() == plain_repair(problem, bits, conflict).tolist()
+    assert (
+        Evaluator(layout or problem.lay_out()).repair(bits).tolist() == plain_repair(problem, bits, conflict).tolist()
+    )
 
 
 def test_a_random_drop_takes_each_held_item_as_often_and_no_more_than_it_must():

@@ -12,7 +12,7 @@ from solvers._common.errors import InfeasibleError, InvalidSelectionError, Probl
 from solvers._exact.choose import avoiding_compilation
 from solvers._problems.reduction import Reduction
 from solvers._runs.ledger import Ledger
-from solvers._runs.proof import Proof, Stretch, conclude, do_stretch, opening
+from solvers._runs.proof import Proof, ProofRange, conclude, do_proof_range, opening
 from solvers._runs.run import run
 from solvers._runs.split import Shard, Split, affordable, do_whole, finish, sweep
 
@@ -36,7 +36,7 @@ class _Partial(BaseException):
 def _do_range(job: Job, proof: Proof) -> PartialResult:
     assert job.span and job.terms
     cpu_before, terms = clock.cpu_now(), job.terms
-    stretch = do_stretch(proof, job.span, terms.floor, terms.seconds, terms.pause_after)
+    stretch = do_proof_range(proof, job.span, terms.floor, terms.seconds, terms.pause_after)
     _prepared[job.run.id] = proof
     return PartialResult(stretch, clock.cpu_now() - cpu_before)
 
@@ -44,7 +44,7 @@ def _do_range(job: Job, proof: Proof) -> PartialResult:
 def _do_share_of_proof(job: Job, proof: Proof, search: Ledger) -> None:
     if job.span:
         raise _Partial(_do_range(job, proof))
-    if isinstance(job.merged, Stretch):
+    if isinstance(job.merged, ProofRange):
         search.add_seconds(job.merged.seconds - search.seconds)  # which has the preparation in it already
         conclude(proof, job.merged, search)
         return
@@ -53,7 +53,7 @@ def _do_share_of_proof(job: Job, proof: Proof, search: Ledger) -> None:
     # Every worker must have the time to prepare, even a slower one.
     pause_after = _WORTH_SPLITTING if search.seconds_left > 3 * search.seconds + 2 * _WORTH_SPLITTING else math.inf
     seconds = min(search.seconds_left, 2 * pause_after)
-    whole = whole.then(do_stretch(proof, (0, math.inf), whole.best, seconds, pause_after))
+    whole = whole.then(do_proof_range(proof, (0, math.inf), whole.best, seconds, pause_after))
     if not whole.is_closed and search.seconds_left > 0:
         _prepared[job.run.id] = proof
         raise _Partial(PartialResult(whole, clock.cpu_now() - cpu_before))

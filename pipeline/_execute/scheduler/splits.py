@@ -8,7 +8,7 @@ from pipeline._common.records import Failure, PartialResult
 from pipeline._execute.jobs import Job, RangeBudget, Result, Sender
 from pipeline._plan.runs import Run
 from solvers._runs.ledger import Outcome
-from solvers._runs.proof import Stretch
+from solvers._runs.proof import ProofRange
 from solvers._runs.split import Shard
 
 _SHARD_SECONDS = 0.7
@@ -102,11 +102,11 @@ class ProofFanOut:
     """
 
     def __init__(self, run: Run, first: PartialResult, sender: Sender) -> None:
-        assert isinstance(first.shard, Stretch)
+        assert isinstance(first.shard, ProofRange)
         self._run = run
         self._budget = run.recipe.budget.seconds or math.inf
         self._whole = first.shard  # the finished units from 0 up
-        self._early: dict[int, Stretch] = {}  # by start: stretches that wait for the ones before them
+        self._early: dict[int, ProofRange] = {}  # by start: stretches that wait for the ones before them
         self._undone: list[tuple[int, int, float]] = []  # a heap of start, stop and seconds that proved too few
         self._granted: dict[int, float] = {}  # by start, for the ranges that are out
         self._next = first.shard.stop
@@ -159,7 +159,7 @@ class ProofFanOut:
 
     def add(self, job: Job, part: PartialResult, sender: Sender) -> None:
         stretch = part.shard
-        assert job.span and isinstance(stretch, Stretch)
+        assert job.span and isinstance(stretch, ProofRange)
         self.resources.add(part, sender)
         del self._granted[stretch.start]
         done = stretch.stop - stretch.start
@@ -189,11 +189,11 @@ class ProofFanOut:
 
 
 def _key(part: PartialResult) -> str | None:
-    return part.shard.key if isinstance(part.shard, Stretch) else None
+    return part.shard.key if isinstance(part.shard, ProofRange) else None
 
 
 def _fan_out(run: Run, first: PartialResult, saved: PartialResult, sender: Sender) -> FanOut | ProofFanOut:
-    if not isinstance(first.shard, Stretch):
+    if not isinstance(first.shard, ProofRange):
         return FanOut(run, saved, sender)
     is_same_proof = _key(saved) == _key(first)
     return ProofFanOut(run, saved if is_same_proof else first, sender)

@@ -59,7 +59,7 @@ _NEW_SELECTION = numba.types.Array(numba.boolean, 1, "C")
 _entries: dict[tuple[Any, ...], Callable[..., int]] = {}
 
 
-class Assessor:
+class Evaluator:
     def __init__(self, layout: Layout) -> None:
         size = len(layout.origins)
         self._layout = layout
