@@ -3,6 +3,7 @@
 import os
 import signal
 import sys
+import warnings
 
 import click
 
@@ -14,7 +15,7 @@ from pipeline._cli.slurm import slurm
 from pipeline._cli.solve import solve
 from pipeline._cli.tune import tune
 from pipeline._common.text import say
-from solvers import InputError
+from solvers import InputError, InputWarning
 
 
 @click.group(
@@ -33,6 +34,7 @@ def pipeline() -> None:
 def main() -> None:
     for number in (signal.SIGINT, signal.SIGTERM):  # a scheduler's time limit is handled like Ctrl-C
         signal.signal(number, signal.default_int_handler)
+    warnings.simplefilter("ignore", InputWarning)  # The commands print the same facts in their own form.
     sys.stdout.reconfigure(errors="replace")  # type: ignore[union-attr]
     try:
         sys.exit(pipeline(standalone_mode=False))

@@ -17,6 +17,7 @@ _RULES = {
     "maximum": "a maximum",
     "minimum": "a minimum",
     "dependency": "a rule between items",
+    "exclusion": "a reason to leave items out",
     "table": "a table of its own",
 }
 
@@ -52,12 +53,13 @@ def _role(role: str, column: Role) -> str:
 
 
 def as_flag(advice: Advice) -> str:
-    return f"--{advice.option} {shlex.quote(advice.value)}"
+    return " ".join(f"--{advice.option} {shlex.quote(value)}" for value in (advice.value, *advice.more))
 
 
 def as_key(advice: Advice) -> str:
-    """As a suite has it."""
-    return f"{advice.option} = {json.dumps(advice.value, ensure_ascii=False)}"
+    """Return the advice as a key of a suite, which is also how an argument of `pipeline.read` is written."""
+    value = [advice.value, *advice.more] if advice.more else advice.value
+    return f"{advice.option} = {json.dumps(value, ensure_ascii=False)}"
 
 
 def understood(reading: Reading, problem: Problem) -> str:
@@ -114,6 +116,15 @@ def out_of_sight(reading: Reading) -> str:
     return ", ".join(parts)
 
 
+def warnings_about(reading: Reading) -> list[str]:
+    """Return what Python must be told beside an instance's notes, since it does not see the printed answer."""
+    found = [f"ignored {_ignored(part, as_key)}" for part in reading.rules]
+    found += [f"an optimum holds only {each}" for each in reading.assumptions]
+    if unseen := out_of_sight(reading):
+        found.append(f"included {unseen}")
+    return found
+
+
 def conditions(reading: Reading) -> list[str]:
     """What a proof holds only for, to follow "proved optimal"."""
     parts = []
@@ -121,7 +132,7 @@ def conditions(reading: Reading) -> list[str]:
         parts.append(f"only with {listed(titles)} ignored")
     if reading.hidden_rows:
         parts.append("with the hidden rows included")
-    return parts
+    return [*parts, *reading.assumptions]
 
 
 def as_record(reading: Reading) -> dict[str, Any]:
@@ -136,6 +147,7 @@ def as_record(reading: Reading) -> dict[str, Any]:
         "rows_left_out": reading.rows_left_out,
         "hidden_rows": reading.hidden_rows,
         "hidden_columns": reading.hidden_columns,
+        "assumptions": reading.assumptions,
     }
     return {
         "read_as": read_as | {key: value for key, value in unusual.items() if value},

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from pipeline._instances.numerals import Numeral, evidence, numeral
+from pipeline._instances.numerals import Numeral, evidence, measure
 from pipeline._instances.options import SEVERAL_KNAPSACKS, how_to_set
 from solvers import InputError
 from solvers._common.numbers import Number
@@ -35,19 +35,24 @@ def choose_mark(column: Column, others: set[str], delimiter: str, places: list[s
     )
 
 
-def given_capacity(given: Any, mark: str | None, marks_in_file: set[str]) -> Number:
+def given_capacity(given: Any, mark: str | None, marks_in_file: set[str], with_unit: bool = False) -> Number:
     if isinstance(given, list | tuple) and len(given) > 1:
         raise InputError(
             f"the capacity is a list, and {SEVERAL_KNAPSACKS}; a limit on another column is {how_to_set('limit')}"
         )
-    return given_number(given, "the capacity", mark, marks_in_file)
+    return given_number(given, "the capacity", mark, marks_in_file, with_unit)
 
 
-def given_number(given: Any, what: str, mark: str | None, marks_in_file: set[str]) -> Number:
-    """A number from the command line or a suite, where a lone point is a decimal point unless `mark` is a comma."""
-    read = numeral(given)
-    if read is None or read.percent:
+def given_number(given: Any, what: str, mark: str | None, marks_in_file: set[str], with_unit: bool = False) -> Number:
+    """Read a number from the command line or a suite. A lone point is a decimal point, unless `mark` is a comma.
+
+    A caller that allows it `with_unit`, such as a percent sign, must compare that unit with the column's.
+    """
+    read = measure(given)
+    if read is None or read.footnote:
         raise InputError(f"{what} {given!r} is not a number")
+    if (read.percent or read.unit) and not with_unit:
+        raise InputError(f"{what} {given!r} has a unit, but the file has none; write a plain number")
     if read.is_ambiguous and mark is None and "," in str(given):
         raise InputError(f"{what} {given!r} could be {read.point} or {read.comma}; write it without the comma")
     if read.is_ambiguous and mark is None and marks_in_file == {","}:

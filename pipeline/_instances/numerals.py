@@ -25,6 +25,9 @@ _FORMS = {
     for mark, separators in ((".", ",' "), (",", ".' "))
 }
 
+_RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
+_WITH_UNIT = re.compile(r"(.*\d)\s*(\D+)")
+
 
 class Numeral(NamedTuple):
     """A cell's value under each decimal mark; None where that reading is impossible."""
@@ -33,6 +36,8 @@ class Numeral(NamedTuple):
     comma: Number | None
     percent: bool = False
     currency: str = ""
+    unit: str = ""  # The words after the number. Only `measure` sets this field and the next.
+    footnote: str = ""
 
     def value(self, mark: str) -> Number | None:
         return self.point if mark == "." else self.comma
@@ -57,6 +62,8 @@ def numeral(cell: Any) -> Numeral | None:
 
 
 def _from_text(text: str) -> Numeral | None:
+    if not text.isascii() and any(unicodedata.category(sign) == "No" for sign in text):
+        return None  # Normalising would turn a raised or circled digit into one more digit of the number.
     text = unicodedata.normalize("NFKC", text).replace("\u2212", "-").replace("\u2019", "'").strip()
     if text.startswith('="') and text.endswith('"'):
         text = text[2:-1]
@@ -72,6 +79,19 @@ def _from_text(text: str) -> Numeral | None:
     if values == [None, None]:
         return None
     return Numeral(values[0], values[1], bool(match["percent"]), match["before"] or match["after"] or "")
+
+
+def measure(cell: Any) -> Numeral | None:
+    """Like `numeral`, but the number may have a unit or a raised footnote mark after it, as in "2 cores" or "950¹"."""
+    read = numeral(cell)
+    parts = _WITH_UNIT.fullmatch(cell) if read is None and isinstance(cell, str) and len(cell) < 100 else None
+    if parts is None or (read := numeral(parts[1])) is None:
+        return read
+    rest = parts[2].strip()
+    if not rest.strip(_RAISED):
+        may_be_a_power = len(parts[1]) == 1 or read.point == 10
+        return None if may_be_a_power else read._replace(footnote=rest)
+    return read._replace(unit=rest) if rest[0].isalpha() or rest[0] == "/" else None
 
 
 def evidence(numerals: Iterable[Numeral | None]) -> set[str]:

@@ -4,8 +4,9 @@ Each field of `ReadOptions` is a flag of `pipeline solve`, a key of `[[instances
 To add an option, add a field. Its annotation says what it takes: `bool` is a switch, and a `Literal` is a choice.
 """
 
-# ruff: noqa: RUF009 (the helpers below return `field(...)`, so no default is shared)
+import re
 
+# ruff: noqa: RUF009 (the helpers below return `field(...)`, so no default is shared)
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any, Literal, NamedTuple, Self
@@ -17,6 +18,8 @@ SEVERAL_KNAPSACKS = "several knapsacks are not supported"
 
 Texts = str | Sequence[str] | None
 
+_FOR_TABLES: dict[str, Any] = {"only_for": "table", "is_essential": True}
+
 
 class Flag(NamedTuple):
     """How an option appears on the command line."""
@@ -27,6 +30,8 @@ class Flag(NamedTuple):
     once: str = ""  # If this is set, two different values are an error, and this is the message.
     may_be_empty: bool = False  # The empty text is a value of its own.
     is_rule: bool = False  # The option adds a rule to the problem.
+    only_for: str = ""  # If it is set, the option applies only to a "table", "text", "delimited text" or that format.
+    is_essential: bool = False  # Where it does not apply, that is an error. For other options it is a warning.
     aliases: tuple[str, ...] = ()  # Other spellings of the flag, such as "--minimise".
 
 
@@ -47,10 +52,10 @@ class ReadOptions:
     """What a file cannot say for itself."""
 
     capacity: Any = _option("C", "The capacity or budget, in place of the file's.")
-    profit: str | None = _option("COLUMN", "The column of profits.")
-    weight: str | None = _option("COLUMN", "The column of weights or costs.")
-    name: str | None = _option("COLUMN", "The column of names.")
-    group: str | None = _option("COLUMN", "The column of groups; '' ignores it.", may_be_empty=True)
+    profit: str | None = _option("COLUMN", "The column of profits.", only_for="table")
+    weight: str | None = _option("COLUMN", "The column of weights or costs.", only_for="table")
+    name: str | None = _option("COLUMN", "The column of names.", only_for="table")
+    group: str | None = _option("COLUMN", "The column of groups; '' ignores it.", may_be_empty=True, only_for="table")
     quantity: str | int | None = _rule(
         "COLUMN",
         "How many of each item may be taken: a column, a number, or `unlimited`.",
@@ -61,14 +66,22 @@ class ReadOptions:
     must: Texts = _rule("COLUMN", "A yes/no column of items to take.", repeats=True)
     never: Texts = _rule("COLUMN", "A yes/no column of items to leave.", repeats=True)
     order: Texts = _option("COLUMNS", "The columns of a file without a header, such as weight,profit.")
-    sheet: str | None = _option("NAME", "The workbook's sheet.")
-    encoding: str | None = _option("NAME", "The text's encoding, if it is guessed wrongly.")
+    format: str | None = _option("NAME", "The format of a text file, such as table, plain or orlib.", only_for="text")
+    delimiter: str | None = _option(
+        "CHARACTER", "What separates the cells; also `tab` or `space`.", only_for="delimited text"
+    )
+    sheet: str | None = _option("NAME", "The workbook's sheet.", only_for="XLSX")
+    encoding: str | None = _option("NAME", "The text's encoding, if it is guessed wrongly.", only_for="text")
     decimal: Literal[".", ","] | None = _option("", "The decimal mark.")
-    last_row: Literal["item", "total"] | None = _option("", "What the last row is.")
-    profit_percent: bool = _switch("The profit column is a percentage of the weight.")
-    skip_bad_rows: bool = _switch("Leave out rows with a missing or negative number.")
-    skip_hidden_rows: bool = _switch("Leave out the rows that a workbook hides or filters.")
-    all_constraints: bool = _switch("Keep every capacity of a Zitzler-Thiele file.")
+    keep_rows: Any = _option("ROWS", "Rows that are items, whatever they look like.", repeats=True, **_FOR_TABLES)
+    skip_rows: Any = _option("ROWS", "Rows that are not to be read, such as 5 or 2,7-9.", repeats=True, **_FOR_TABLES)
+    last_row: Literal["item", "total"] | None = _option("", "What the last row is.", only_for="table")
+    profit_percent: bool = _switch("The profit column is a percentage of the weight.", **_FOR_TABLES)
+    profit_as_written: bool = _switch("The profit column has percentages that are to be added up.", only_for="table")
+    empty_as_zero: bool = _switch("An empty cell or a dash in a column of numbers is 0.", only_for="table")
+    skip_bad_rows: bool = _switch("Leave out rows with a missing or negative number.", only_for="table")
+    skip_hidden_rows: bool = _switch("Leave out the rows that a workbook hides or filters.", only_for="XLSX")
+    all_constraints: bool = _switch("Keep every capacity of a Zitzler-Thiele file.", only_for="Zitzler-Thiele")
 
     @classmethod
     def of(cls, options: Mapping[str, Any]) -> Self:
@@ -100,6 +113,18 @@ class ReadOptions:
         if not isinstance(parts, list | tuple) or not any(parts) or not all(isinstance(part, str) for part in parts):
             raise InputError(f"the order is {self.order!r}; it must name the columns, as in 'weight,profit'")
         return [part.strip() for part in parts]
+
+    def row_ranges(self, option: str) -> list[range]:
+        """Return the row numbers that `keep_rows` or `skip_rows` gives."""
+        given = getattr(self, option)
+        ranges = []
+        for each in () if given is None else given if isinstance(given, list | tuple | range) else [given]:
+            for part in str(each).split(","):
+                found = re.fullmatch(r"\s*(\d{1,9})\s*(?:-\s*(\d{1,9})\s*)?", part)
+                if not found or int(found[1]) > int(found[2] or found[1]):
+                    raise InputError(f"{how_to_set(option)} is {each!r}; write row numbers, as in 5 or 2,7-9")
+                ranges.append(range(int(found[1]), int(found[2] or found[1]) + 1))
+        return ranges
 
 
 FLAGS: dict[str, Flag] = {each.name: each.metadata["flag"] for each in fields(ReadOptions)}

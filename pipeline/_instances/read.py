@@ -2,7 +2,8 @@
 
 import os
 import re
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from decimal import ROUND_CEILING, ROUND_HALF_EVEN
 from pathlib import Path
@@ -10,15 +11,17 @@ from typing import Any
 
 import numpy as np
 
-from pipeline._instances.formats.labelled import labelled_format
+from pipeline._instances.describe import warnings_about
+from pipeline._instances.formats.labelled import LABELLED_FORMATS
+from pipeline._instances.formats.lines import split_lines
 from pipeline._instances.formats.pabulib import PABULIB, read_pabulib
 from pipeline._instances.formats.plain import read_plain
 from pipeline._instances.formats.unbounded import PYASUKP, read_pyasukp
 from pipeline._instances.generators import PISINGER_CLASSES
 from pipeline._instances.instance import Instance
 from pipeline._instances.marks import given_capacity
-from pipeline._instances.options import ReadOptions
-from pipeline._instances.reading import CapacitySource
+from pipeline._instances.options import FLAGS, ReadOptions, how_to_set
+from pipeline._instances.reading import CapacitySource, Reading
 from pipeline._instances.rules import with_rules
 from pipeline._instances.tables.grids import Grid
 from pipeline._instances.tables.read import read_table
@@ -28,9 +31,10 @@ from pipeline._instances.tables.sources.json_text import JSON, parse_json
 from pipeline._instances.tables.sources.objects import from_object
 from pipeline._instances.tables.sources.workbooks import from_workbook
 from pipeline._instances.text import decode, read_bytes
-from solvers import DiscountedKnapsack, InputError, Knapsack
+from solvers import DiscountedKnapsack, InputError, InputWarning, Knapsack
 from solvers._common.digits import Digits
-from solvers._common.numbers import Integers, Scaled, scale_digits
+from solvers._common.errors import unknown
+from solvers._common.numbers import Integers, Scaled, scale_digits, unscale
 from solvers._problems.rules.wording import UNLIMITED_WORD
 
 _SUFFIXES = re.compile(r"\.(txt|csv|tsv|kp|dat|in|ukp|jsonl?|xls[xm]|parquet|pb)$", re.IGNORECASE)
@@ -43,22 +47,75 @@ _UNREADABLE = {
 
 
 def read(source: Any, **options: Any) -> list[Instance]:
-    """The instances in a file, or the one in a DataFrame, a list of records or a mapping of columns.
+    """Return the instances in a file or in Python data.
 
-    The options are those of `pipeline solve`: `capacity`, `profit`, `weight`, `limit`, `per` and so on.
+    `source` is a path, a DataFrame, a Series of amounts, a list of records or a mapping of columns. The options are
+    the reading flags of `pipeline solve`, with `_` for `-`: `capacity`, `profit`, `weight`, `limit`, `per` and so on.
+
+    Input that is wrong, or that can be read in two ways, raises `InputError` with the option that settles it. An
+    `InputWarning` names each row that is left out, and each unused column that looks like a rule.
+
+        (instance,) = pipeline.read(frame, capacity=6)
+        best = solvers.solve(instance)
+        frame.iloc[instance.positions_of(best)]
     """
     chosen = ReadOptions.of(options)
     if isinstance(source, str | os.PathLike):
-        return read_file(Path(source), chosen)
-    return [_with_rounding_note(each) for each in _within_memory(lambda: _read_object(source, chosen))]
+        instances = read_file(Path(source), chosen)
+    else:
+        instances = _finished(_within_memory(lambda: _read_object(source, chosen)), chosen, is_text=False)
+    for message in dict.fromkeys(message for instance in instances for message in _warnings(instance)):
+        warnings.warn(message, InputWarning, stacklevel=2)
+    return instances
+
+
+def _warnings(instance: Instance) -> list[str]:
+    found = [*instance.notes, *(warnings_about(instance.reading) if instance.reading else ())]
+    if instance.source:
+        return [f"{instance.source}: {message}" for message in found]
+    if instance.positions:
+        found.append("`selected` does not count the source's rows here; `instance.positions_of(solution)` does")
+    return found
 
 
 def read_file(path: Path, options: ReadOptions) -> list[Instance]:
+    """Return the instances in a file. What the user should know is in their notes, and no warning is raised."""
     try:
         instances = _within_memory(lambda: _detect_and_read(path, options))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    return [_with_rounding_note(replace(each, source=str(path), family=_family(each, path))) for each in instances]
+    return [replace(each, source=str(path), family=_family(each, path)) for each in instances]
+
+
+def _unused_options(reading: Reading, options: ReadOptions, is_text: bool) -> list[str]:
+    """Return a note for each option that does not apply. One that was meant to change the problem is an error."""
+    kinds = {
+        "table": reading.table is not None,
+        "text": is_text,
+        "delimited text": reading.table is not None and bool(reading.table.grid.delimiter),
+    }
+    notes = []
+    for option in options.given:
+        flag = FLAGS[option]
+        if flag.only_for and not kinds.get(flag.only_for, flag.only_for == reading.format):
+            cause = f"{how_to_set(option)} does not apply to the format {reading.format!r}"
+            if flag.is_essential:
+                raise InputError(f"{cause}; if the file is a table, use {how_to_set('format', 'table')}")
+            notes.append(f"{cause}, and is not used")
+    return notes
+
+
+def _finished(instances: list[Instance], options: ReadOptions, is_text: bool) -> list[Instance]:
+    """Add the notes on unused options, once for the source, and on rounding."""
+    if instances and (first := instances[0]).reading:
+        instances = [
+            replace(first, notes=(*first.notes, *_unused_options(first.reading, options, is_text))),
+            *instances[1:],
+        ]
+    return [
+        replace(each, notes=(*each.notes, each.problem.rounding)) if each.problem.rounding else each
+        for each in instances
+    ]
 
 
 def _within_memory(reader: Callable[[], list[Instance]]) -> list[Instance]:
@@ -73,8 +130,20 @@ def _within_memory(reader: Callable[[], list[Instance]]) -> list[Instance]:
 
 
 def _read_object(source: Any, options: ReadOptions) -> list[Instance]:
-    grids = [from_frame(source)] if hasattr(source, "iloc") else from_object(source, "Python data", options)
-    return _read_tables(grids, "items", options)
+    is_frame = hasattr(source, "iloc")
+    grids = [from_frame(source)] if is_frame else from_object(source, "Python data", options)
+    return [_by_source_rows(each, source.index if is_frame else None) for each in _read_tables(grids, "items", options)]
+
+
+def _by_source_rows(instance: Instance, index: Sequence[Any] | None) -> Instance:
+    """Count the positions among all rows of Python data, totals included, so that they lead back to those rows."""
+    assert instance.reading is not None and instance.reading.table is not None
+    table = instance.reading.table
+    if not table.grid.is_from_columns:
+        return instance
+    rows = (table.items if instance.positions is None else table.items[list(instance.positions)]) - 1
+    positions = None if np.array_equal(rows, np.arange(len(rows))) else tuple(rows.tolist())
+    return replace(instance, positions=positions, reading=replace(instance.reading, index=index))
 
 
 def _read_tables(grids: list[Grid], name: str, options: ReadOptions) -> list[Instance]:
@@ -95,54 +164,95 @@ def _detect_and_read(path: Path, options: ReadOptions) -> list[Instance]:
     data = read_bytes(path)
     name = _SUFFIXES.sub("", path.name)
     if data.startswith(b"PK\x03\x04"):
-        return _read_tables([from_workbook(data, options)], name, options)
+        return _finished(_read_tables([from_workbook(data, options)], name, options), options, is_text=False)
     if data.startswith(b"PAR1"):
-        return _read_tables([from_parquet(data)], name, options)
+        return _finished(_read_tables([from_parquet(data)], name, options), options, is_text=False)
     for signature, cause in _UNREADABLE.items():
         if data.startswith(signature):
             raise InputError(cause)
 
     text, guessed = decode(data, options.encoding)
     del data
-    if _FENCED.match(text) and text.rstrip().endswith("\n```"):  # as copied from a chat or a README
+    if _FENCED.match(text) and text.rstrip().endswith("\n```"):  # It was copied from a chat or a README.
         text = text[text.index("\n") : text.rindex("```")]
-    opening = text[:10_000]
-    if reader := labelled_format(opening):
-        _refuse_order(options)
-        return [with_rules(_with_capacity(each, options, set()), options) for each in reader(text, name, options)]
-    if PYASUKP.search(opening):
-        _refuse_order(options)
-        unbounded = replace(options, quantity=UNLIMITED_WORD) if options.quantity is None else options
-        return [with_rules(_with_capacity(read_pyasukp(text, name, options), options, set()), unbounded)]
-    if JSON.match(opening):
-        return _read_tables(from_object(parse_json(text), "JSON", options), name, options)
-    if PABULIB.match(opening):
-        _refuse_order(options)
-        instance = read_pabulib(text, name, options)
-    elif plain := read_plain(text, path, name, options):
-        return [_plain_with_options(plain, options, opening)]
-    else:
+    kind = _format_of(text[:10_000], options)
+    if kind == "table" or (instances := _read_text(kind, text, path, name, options)) is None:
         grid = from_text(text, options)
-        del text
-        instance = read_table(grid, name, options)
-    note = f"it is not UTF-8, and was read as {guessed}; if names look wrong, use --encoding"
-    return [replace(instance, notes=(*instance.notes, note)) if guessed else instance]
+        del text  # A large table needs the memory.
+        instances = [read_table(grid, name, options)]
+    if guessed and kind not in LABELLED_FORMATS:
+        note = f"it is not UTF-8, and was read as {guessed}; if names look wrong, use --encoding"
+        instances = [replace(each, notes=(*each.notes, note)) for each in instances]
+    return _finished(instances, options, is_text=True)
+
+
+def _format_of(opening: str, options: ReadOptions) -> str:
+    """Return the name of a text's format. A text that is called "plain" here may still turn out to be a table."""
+    signatures = {name: each.opens_so for name, each in LABELLED_FORMATS.items()}
+    signatures |= {"pyasukp": PYASUKP.search, "json": JSON.match, "pabulib": PABULIB.match}
+    kind = options.format
+    if kind is None:
+        return next(
+            (name for name, opens_so in signatures.items() if opens_so(opening)),
+            "table" if options.delimiter else "plain",
+        )
+    if kind not in (names := [*signatures, "plain", "table"]):
+        raise InputError(unknown("format", kind, names))
+    may_be_forced = kind not in signatures or (kind in LABELLED_FORMATS and not LABELLED_FORMATS[kind].has_signature)
+    if not split_lines(opening) or not (may_be_forced or signatures[kind](opening)):
+        raise InputError(f"it does not begin as the format {kind!r} does; leave out {how_to_set('format')}")
+    return kind
+
+
+def _read_text(kind: str, text: str, path: Path, name: str, options: ReadOptions) -> list[Instance] | None:
+    """Return None if the text is a table."""
+    if kind == "json":
+        return _read_tables(from_object(parse_json(text), "JSON", options), name, options)
+    if kind == "plain":
+        if plain := read_plain(text, path, name, options):
+            return [_plain_with_options(plain, options, text[:10_000])]
+        if options.format:
+            raise InputError(f"it is not a plain file of numbers; for a table, use {how_to_set('format', 'table')}")
+        return None
+    if options.titles:
+        raise InputError(
+            f"its format ({kind}) says which number is which, so the order does not apply; "
+            f"if it has another format, say so with {how_to_set('format', 'plain or table')}"
+        )
+    if kind == "pabulib":
+        return [read_pabulib(text, name, options)]
+    if kind == "pyasukp":
+        instances: Iterable[Instance] = [read_pyasukp(text, name, options)]
+        options = replace(options, quantity=UNLIMITED_WORD) if options.quantity is None else options
+    else:
+        instances = LABELLED_FORMATS[kind].read(text, name, options)
+    return [with_rules(_with_capacity(each, options, set()), options) for each in instances]
+
+
+def _check_assumed_order(instance: Instance) -> None:
+    """The usual order is not assumed where no item fits under it and some item fits under the other."""
+    problem = instance.problem
+    if instance.reading and instance.reading.order_assumed and isinstance(problem, Knapsack) and problem.size:
+        lightest = unscale(problem.weights.min(), problem.weight_decimals)
+        if lightest > problem.stated_capacity >= unscale(problem.profits.min(), problem.profit_decimals):
+            ids = "id," if instance.reading.format == "Jooken" else ""
+            raise InputError(
+                "no item fits if the profit comes before the weight, which is the usual order. If the weight comes "
+                f"first, use {how_to_set('order', f'{ids}weight,profit')}, and otherwise --order {ids}profit,weight"
+            )
 
 
 def _plain_with_options(plain: Instance, options: ReadOptions, opening: str) -> Instance:
     table = plain.reading.table if plain.reading else None
     if table is None or not options.has_rules:
         marks = {","} if re.search(r"(?m)^[^#\n]*\d,\d\d?\b", opening) else set()
-        return with_rules(_with_capacity(plain, options, marks), options)
+        plain = _with_capacity(plain, options, marks)
+        _check_assumed_order(plain)
+        return with_rules(plain, options)
     # It was read as a table, with the rules but with its own capacity.
     if options.capacity is None:
         return plain
     return read_table(table.grid, plain.name, replace(options, order=table.added_titles))
-
-
-def _refuse_order(options: ReadOptions) -> None:
-    if options.titles:
-        raise InputError("its format says which number is which, so the order does not apply")
 
 
 def _with_capacity(instance: Instance, options: ReadOptions, marks: set[str]) -> Instance:
@@ -162,11 +272,6 @@ def _with_capacity(instance: Instance, options: ReadOptions, marks: set[str]) ->
     )
     changed.rounding = problem.rounding
     return replace(instance, problem=changed, optimum=None, reading=replace(reading, capacity=CapacitySource("option")))
-
-
-def _with_rounding_note(instance: Instance) -> Instance:
-    rounding = instance.problem.rounding
-    return replace(instance, notes=(*instance.notes, rounding)) if rounding else instance
 
 
 def _family(instance: Instance, path: Path) -> str:

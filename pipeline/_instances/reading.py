@@ -1,15 +1,15 @@
 """What a reader understood of its source, and what it left out."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from solvers._common.numbers import Integers, Number
 
 if TYPE_CHECKING:
     from pipeline._instances.tables.grids import Grid
 
-RuleKind = Literal["quantity", "cost", "yes/no", "maximum", "minimum", "dependency", "table"]
+RuleKind = Literal["quantity", "cost", "yes/no", "maximum", "minimum", "dependency", "exclusion", "table"]
 Role = str | int | tuple[str, ...]
 
 
@@ -18,7 +18,8 @@ class Advice(NamedTuple):
 
     option: str
     value: str
-    is_example: bool = False  # its number is not the user's
+    is_example: bool = False  # Its number or value is not the user's.
+    more: tuple[str, ...] = ()  # Further values, for an option that is given several times.
 
 
 @dataclass(frozen=True)
@@ -61,6 +62,8 @@ class Reading:
     hidden_rows: tuple[int, ...] = ()  # that are items all the same
     hidden_columns: tuple[str, ...] = ()  # that have a role all the same
     applied: tuple[str, ...] = ()  # the rules beside the capacity and the roles, in words
+    assumptions: tuple[str, ...] = ()  # Each completes the words "proved optimal".
+    index: Sequence[Any] | None = field(default=None, repr=False, compare=False)  # A DataFrame's row labels.
     table: SourceTable | None = field(default=None, repr=False, compare=False)
 
     @property

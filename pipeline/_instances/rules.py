@@ -19,9 +19,11 @@ from solvers._problems.rules.wording import UNLIMITED_WORD, Rule, Rules, parse_r
 from solvers._problems.use import Sense
 
 
-def given_rules(titles: Sequence[str], options: ReadOptions, marks_in_file: set[str]) -> Rules:
+def given_rules(
+    titles: Sequence[str], options: ReadOptions, marks_in_file: set[str], with_units: bool = False
+) -> Rules:
     def read_number(text: str, what: str) -> Number:
-        return exact(given_number(text.removesuffix("%"), f"{what}:", options.decimal, marks_in_file), what)
+        return exact(given_number(text, f"{what}:", options.decimal, marks_in_file, with_units), what)
 
     return parse_rules(
         titles, options.limit, options.per, options.quantity, options.must, options.never, read_number=read_number

@@ -1,4 +1,5 @@
 import json
+import warnings
 
 import openpyxl
 from click.testing import CliRunner
@@ -17,7 +18,8 @@ def numbers(instance):
 
 
 def one(source, **options):
-    (instance,) = pipeline.read(source, **options)
+    with warnings.catch_warnings(action="ignore", category=pipeline.InputWarning):
+        (instance,) = pipeline.read(source, **options)
     return instance
 
 

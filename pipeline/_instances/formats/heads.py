@@ -36,6 +36,11 @@ class Head(NamedTuple):
         return self.size != 2 and [len(line.words) for line in self.body[:3]] == [self.size] * 2
 
     @property
+    def has_one_list(self) -> bool:
+        """Whether a single line has one number for each item."""
+        return self.size not in (1, 2) and [len(line.words) for line in self.body] == [self.size]
+
+    @property
     def fits(self) -> bool:
         return len(self.items) == self.size or self.has_lists
 

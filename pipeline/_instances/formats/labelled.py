@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Iterator
 from itertools import pairwise
+from typing import NamedTuple
 
 from pipeline._instances.formats.lines import Line, columns_of, count_at, expect_count, numbers, split_lines, value_at
 from pipeline._instances.formats.orlib import SAC94, is_orlib, read_orlib, read_sac94
@@ -73,14 +74,17 @@ def read_he(text: str, _name: str, options: ReadOptions) -> Iterator[Instance]:
         yield Instance(name, problem, name.rstrip("0123456789").lower(), reading=reading)
 
 
-def labelled_format(opening: str) -> Callable[[str, str, ReadOptions], Iterable[Instance]] | None:
-    """The reader for a text that opens so."""
-    if PISINGER.search(opening):
-        return read_pisinger
-    if HE.search(" ".join(opening.split())):
-        return read_he
-    if ZITZLER.search(opening):
-        return read_zitzler
-    if SAC94.search(opening):
-        return read_sac94
-    return read_orlib if is_orlib(opening) else None
+class LabelledFormat(NamedTuple):
+    opens_so: Callable[[str], object]  # It tells from the first 10,000 characters whether a text has this format.
+    read: Callable[[str, str, ReadOptions], Iterable[Instance]]  # It takes the text, a name and the options.
+    has_signature: bool = True  # Without one, the format is told by its shape, and --format can overrule that.
+
+
+# The keys are the names that --format takes. The first format that matches is used.
+LABELLED_FORMATS = {
+    "pisinger": LabelledFormat(PISINGER.search, read_pisinger),
+    "he": LabelledFormat(lambda opening: HE.search(" ".join(opening.split())), read_he),
+    "zitzler": LabelledFormat(ZITZLER.search, read_zitzler),
+    "sac94": LabelledFormat(SAC94.search, read_sac94),
+    "orlib": LabelledFormat(is_orlib, read_orlib, has_signature=False),
+}

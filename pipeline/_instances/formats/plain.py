@@ -32,6 +32,7 @@ from solvers._common.numbers import Number
 _STARTS_WITH_NUMBERS = re.compile(r'(?:\s*#.*\n)*\s*"?\d[\d.]*"?(?:[ \t;]+"?[\d.,+]+"?)*[ \t;]*(?:#.*)?(?:\n|$)')
 _STARTS_WITH_COMMAS = re.compile(r"\s*\d+(?: *, *[\d.]+)?[ ,]*\n.*,")
 _LAYOUTS = "expected `n capacity` and then n lines of `profit weight`, or a header row such as `name,profit,weight`"
+_AS_A_TABLE = "If each line is an item, use --format table with --order, and --skip-rows for any other lines"
 
 
 def _capacity(head: Head, options: ReadOptions) -> tuple[Number, CapacitySource]:
@@ -58,6 +59,10 @@ def _commented_order(text: str) -> list[str]:
 
 
 def _pairs(head: Head, order: list[str], name: str, options: ReadOptions) -> Instance:
+    if options.profit_percent:  # Only the table reader applies it.
+        instance = _as_table(head, order or ["profit", "weight"], name, options)
+        assert instance.reading is not None
+        return replace(instance, reading=replace(instance.reading, order_assumed=not order))
     roles = find_roles(order or ["profit", "weight"], options)
     if head.has_lists:
         columns = [numbers(line.words, [line.number] * len(line.words), options) for line in head.body]
@@ -75,12 +80,16 @@ def _pairs(head: Head, order: list[str], name: str, options: ReadOptions) -> Ins
 
 def _as_table(head: Head, titles: list[str], name: str, options: ReadOptions) -> Instance:
     """Lines of any other columns than a profit and a weight."""
-    for line in head.items:
+    items = head.items
+    if [len(line.words) for line in head.body] == [head.size] * len(titles) and head.size != len(titles):
+        lists = zip(*(line.words for line in head.body), strict=True)  # Each line is a column.
+        items = [Line(head.body[0].number, list(words)) for words in lists]
+    for line in items:
         if len(line.words) != len(titles):
             raise InputError(f"line {line.number} has {len(line.words)} value(s); expected `{' '.join(titles)}`")
-    expect_count(len(head.items), count_at(*head.announced), "items", head.announced[0])
+    expect_count(len(items), count_at(*head.announced), "items", head.announced[0])
     capacity, source = _capacity(head, options)
-    grid = Grid([line.words for line in head.items], [line.number for line in head.items], "plain", items_only=True)
+    grid = Grid([line.words for line in items], [line.number for line in items], "plain", items_only=True)
     instance = read_table(grid, name, replace(options, order=titles, capacity=capacity))
     assert instance.reading is not None
     return replace(instance, reading=replace(instance.reading, capacity=source))
@@ -93,7 +102,7 @@ def _is_bare_column(lines: list[Line], options: ReadOptions) -> bool:
     if not options.titles and lines[0].words[0] in (str(len(lines) - 1), str(len(lines) - 2)):
         raise InputError(
             f"line {lines[0].number} could be an amount or the number of amounts; if every line is an amount, "
-            f"use {how_to_set('order', 'amount')}, and otherwise remove it"
+            f"use {how_to_set('order', 'amount')}, and otherwise add --format table --skip-rows {lines[0].number}"
         )
     return True
 
@@ -101,7 +110,7 @@ def _is_bare_column(lines: list[Line], options: ReadOptions) -> bool:
 def _in_given_order(lines: list[Line], name: str, options: ReadOptions) -> Instance | None:
     titles = options.titles
     candidates = list(heads(lines))
-    head = next((each for each in candidates if each.fits), None)
+    head = next((each for each in candidates if each.fits or (len(titles) == 1 and each.has_one_list)), None)
     if head is None:
         # With a capacity, lines that are all alike need no head. But one that is cut short must not pass for an item.
         is_alike = len(lines[0].words) >= len(titles)
@@ -120,7 +129,9 @@ def _with_doubt(instance: Instance | None, lines: list[Line], options: ReadOptio
     capacity_first = lines[0].words[0] != str(instance.problem.size)
     if stands_out(lines) or not (options.titles or capacity_first):
         return instance
-    note = f"line {lines[0].number} is read as a count and a capacity; if it is an item, add a header row"
+    note = (
+        f"line {lines[0].number} is read as a count and a capacity; if it is an item, use --format table with --order"
+    )
     return replace(instance, notes=(*instance.notes, note))
 
 
@@ -144,9 +155,20 @@ def _by_shape(lines: list[Line], order: list[str], path: Path, name: str, option
             f"line {lines[0].number} is not `n capacity` for the {len(lines) - 1} lines that follow. Is the file cut "
             f"short? If that line is an item too, use {how_to_set('order', 'profit,weight')} or the reverse"
         )
+    if not head and any(each.has_one_list for each in candidates):
+        raise InputError(
+            f"line {lines[-1].number} has one number for each item. Is the file cut short? If each number is both the "
+            f"profit and the weight of an item, use {how_to_set('order', 'amount')}"
+        )
+    if not head and is_even and widths[:2] == [1, 2]:
+        as_table = f"--format table --skip-rows {lines[0].number} --capacity {lines[0].words[0]} --order profit,weight"
+        raise InputError(
+            f"line {lines[0].number} is not the number of the {len(lines) - 1} items that follow. Is the file cut "
+            f"short? If that line is the capacity, use {as_table}, or weight,profit if the weight comes first"
+        )
     if head or widths[0] == 2 or widths[:2] == [1, 1]:
         return _pairs(head or candidates[0], order, name, options)
-    raise InputError(f"line {lines[0].number} begins no known format: {_LAYOUTS}")
+    raise InputError(f"line {lines[0].number} begins no known format: {_LAYOUTS}. {_AS_A_TABLE}")
 
 
 def read_plain(text: str, path: Path, name: str, options: ReadOptions) -> Instance | None:

@@ -18,11 +18,19 @@ from pipeline._instances.tables.grids import OPENING_ROWS, Grid
 from pipeline._instances.tables.shapes import Shapes
 from pipeline._instances.tables.sources.columnar import ColumnRows, as_arrow, as_numpy, cells_of
 from pipeline._instances.tables.stages import Bulk, Columns, Entry, TableHeader
-from pipeline._instances.tables.vocabulary import LIMIT_WORDS, SUMMARY_WORDS, TOTAL_WORDS
+from pipeline._instances.tables.vocabulary import (
+    ALL_WORDS,
+    LIMIT_WORDS,
+    MEAN_WORDS,
+    SUM_WORDS,
+    SUMMARY_WORDS,
+    TOTAL_WORDS,
+)
 from solvers._common.digits import Digits, from_texts
 from solvers._common.numbers import Integers
 
-_LABELS = rf"(?i)(?:^|[^a-z0-9])(?:{TOTAL_WORDS}|{SUMMARY_WORDS}|all|overall|average|mean)(?:$|[^a-z0-9])"
+_WORDS = f"{TOTAL_WORDS}|{SUM_WORDS}|{ALL_WORDS}|{MEAN_WORDS}|{SUMMARY_WORDS}"
+_LABELS = rf"(?i)(?:^|[^a-z0-9])(?:{_WORDS})(?:$|[^a-z0-9])"
 _LIMITS = rf"(?i){'|'.join(sorted(LIMIT_WORDS))}"
 
 
@@ -130,6 +138,7 @@ def find_bulk(table: TableHeader) -> Bulk:
         shapes[k] = Shapes(texts, not pa.types.is_string(rows.columns[k].type), table.options.decimal)
         ordinary &= shapes[k].readable
     ordinary[: columns.row + 1] = False
+    ordinary[list(table.grid.skipped | table.grid.kept)] = False
 
     ordinary = ordinary & np.r_[ordinary[1:], False] & np.r_[False, ordinary[:-1]]
     ordinary[: columns.row + 1 + OPENING_ROWS] = False

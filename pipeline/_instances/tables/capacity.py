@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from pipeline._instances.describe import capacity_source, listed
 from pipeline._instances.marks import given_capacity
-from pipeline._instances.numerals import numeral, plain_text
+from pipeline._instances.numerals import measure, numeral, plain_text
 from pipeline._instances.options import SEVERAL_KNAPSACKS, how_to_set
 from pipeline._instances.reading import CapacitySource, Ignored, RuleKind
 from pipeline._instances.tables.grids import NEVER_CALCULATED, UNCALCULATED, is_blank
-from pipeline._instances.tables.labels import currency_unit, is_about, is_money, keyword, limit_in, stated_unit, unit_in
+from pipeline._instances.tables.labels import is_about, is_money, keyword, limit_in
 from pipeline._instances.tables.stages import Statement, TableNumbers
 from pipeline._instances.tables.statements import is_beside
 from pipeline._instances.tables.vocabulary import CAPACITY_WORDS, HEADERS
@@ -24,7 +24,6 @@ class Capacity(NamedTuple):
     value: Number
     source: CapacitySource
     replaced: list[Ignored]  # the file's own, where the user gives another
-    notes: tuple[str, ...] = ()
 
 
 def in_columns(table: TableNumbers, items: Integers) -> Iterator[Statement]:
@@ -41,7 +40,9 @@ def in_columns(table: TableNumbers, items: Integers) -> Iterator[Statement]:
         if not on_a_total:
             continue
         column = grid.column(k)
-        distinct = {str(cell): cell for cell in column[columns.row + 1 :]}.values()
+        distinct = {
+            str(cell): cell for place, cell in enumerate(column) if place > columns.row and place not in grid.skipped
+        }.values()
         cells = list(islice((cell for cell in distinct if cell is UNCALCULATED or numeral(cell)), _MOST_COMPARED))
         if len(cells) > 1 and (is_given or not is_capacity):
             continue  # a number for each item
@@ -56,14 +57,15 @@ def values_of(statements: list[Statement], table: TableNumbers) -> list[Number]:
     for each in statements:
         if each.cell is UNCALCULATED:
             raise InputError(f"the formula for {capacity_source(each.source)} {NEVER_CALCULATED}")
-    column = [numeral(each.cell) for each in statements]
+    column = [measure(each.cell) for each in statements]
     mark = table.mark_of(column, [f"the limit ({capacity_source(each.source)})" for each in statements])
     return sorted({value for each in column if each and (value := each.value(mark)) is not None})
 
 
 def as_ignored(statement: Statement, table: TableNumbers, replaced: bool) -> Ignored:
     read = numeral(statement.cell)
-    value = read.value(table.marks[table.columns.weight]) if read and not read.percent else None
+    mark = table.styles[table.columns.titles[table.columns.weight]].mark
+    value = read.value(mark) if read and not read.percent else None
     if replaced:
         return Ignored("limit", statement.source.title, value=value)
     column = next((title for title in table.columns.titles if is_about(statement.limit, title)), None)
@@ -96,20 +98,6 @@ def on_the_weight(statements: list[Statement], table: TableNumbers) -> list[Stat
     return named + budgets + capacities or bare
 
 
-def _check_units(place: str, label: str, cell: object, table: TableNumbers) -> None:
-    title = table.columns.titles[table.columns.weight]
-    read = numeral(cell)
-    if read and read.percent:
-        raise InputError(f"{place} is a percentage, not an amount; give one with {how_to_set('capacity', 'NUMBER')}")
-    stated = stated_unit(label, cell)
-    column = unit_in(title) or currency_unit(table.currencies[table.columns.weight])
-    if stated and column and stated.differs_from(column):
-        raise InputError(
-            f"{place} is in {stated.text} but column {title!r} is in {column.text}; "
-            f"give the capacity in {column.text} with {how_to_set('capacity', 'NUMBER')}"
-        )
-
-
 def _none_stated(others: list[Statement], table: TableNumbers) -> InputError:
     near = [capacity_source(each.source) for each in others]
     near += [f"field {key!r}" for key, value in table.grid.fields if numeral(value) and not limit_in(key)]
@@ -121,8 +109,7 @@ def find_capacity(own: list[Statement], others: list[Statement], table: TableNum
     """`own` are the statements on the weight."""
     options = table.options
     if options.capacity is not None:
-        value = given_capacity(options.capacity, options.decimal, table.evidence)
-        _check_units(f"the capacity {options.capacity!r}", "", options.capacity, table)
+        value = given_capacity(options.capacity, options.decimal, table.evidence, with_unit=True)
         replaced = [as_ignored(each, table, replaced=True) for each in own]
         return Capacity(value, CapacitySource("option"), [each for each in replaced if each.value != value])
 
@@ -134,11 +121,4 @@ def find_capacity(own: list[Statement], others: list[Statement], table: TableNum
             f"it states several capacities ({listed([plain_text(value) for value in values])}), and "
             f"{SEVERAL_KNAPSACKS}; to solve for one alone, give it with {how_to_set('capacity', 'NUMBER')}"
         )
-    for each in own:
-        _check_units(capacity_source(each.source), each.label, each.cell, table)
-    unit = unit_in(own[0].source.title)
-    title = table.columns.titles[table.columns.weight]
-    if unit and unit.scale != 1 and unit_in(title) is None:
-        note = f"column {title!r} is taken to be in {unit.text}, as the capacity is"
-        return Capacity(values[0], own[0].source, [], (note,))
     return Capacity(values[0], own[0].source, [])

@@ -46,6 +46,9 @@ class Grid:
     hidden_rows: frozenset[int] = frozenset()
     hidden_columns: frozenset[int] = frozenset()
     summing_cells: frozenset[tuple[int, int]] = frozenset()  # formulas that sum up their own column
+    skipped: frozenset[int] = frozenset()  # The rows that the user has asked us not to read.
+    kept: frozenset[int] = frozenset()  # The rows that the user has called items.
+    is_from_columns: bool = False  # Row 0 has the titles of the source's columns, and is no row of the source.
 
     def column(self, k: int) -> list[Any]:
         if hasattr(self.rows, "column"):
@@ -54,8 +57,12 @@ class Grid:
 
     def opening(self, start: int = 0) -> Iterator[tuple[int, list[Any]]]:
         """The first rows with something in them, and their places."""
-        rows = ((place, self.rows[place]) for place in range(start, len(self.rows)))
+        rows = ((place, self.rows[place]) for place in range(start, len(self.rows)) if place not in self.skipped)
         return islice(((place, row) for place, row in rows if filled(row)), OPENING_ROWS)
+
+    def above(self, stop: int) -> list[int]:
+        """Return the places before `stop` of the rows that are read and have something in them."""
+        return [place for place in range(stop) if place not in self.skipped and filled(self.rows[place])]
 
 
 def is_blank(cell: Any) -> bool:

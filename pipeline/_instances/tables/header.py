@@ -3,13 +3,22 @@
 from dataclasses import replace
 from typing import Any
 
-from pipeline._instances.numerals import numeral
+from pipeline._instances.numerals import measure, numeral
 from pipeline._instances.options import ReadOptions, how_to_set
 from pipeline._instances.tables.grids import OPENING_ROWS, Grid, cell_at, filled, is_blank
-from pipeline._instances.tables.labels import LimitLabel, as_subject, is_about, limit_in
-from pipeline._instances.tables.roles import OTHER, TIERS, find_roles, matches, names_both
+from pipeline._instances.tables.labels import (
+    LimitLabel,
+    as_subject,
+    is_about,
+    is_supply_label,
+    keyword,
+    limit_in,
+    words,
+)
+from pipeline._instances.tables.roles import OTHER, TIERS, find_roles, list_columns, matches, names_both
 from pipeline._instances.tables.stages import Columns, TableHeader, TableSource
 from pipeline._instances.tables.statements import pairs_in
+from pipeline._instances.tables.vocabulary import HEADERS, NUMBERING_TITLES
 from solvers import InputError
 from solvers._problems.rules.wording import as_list, folded, split_rule
 
@@ -45,7 +54,15 @@ def _is_one_column(rows: list[tuple[int, list[Any]]]) -> bool:
 def _no_header(grid: Grid) -> InputError:
     data = [row for _, row in grid.opening() if not limit_in(filled(row)[0]) and not str(row[0]).startswith("#")]
     if not data or len({len(filled(row)) for row in data}) > 1 or any(len(_numbered(row)) < 2 for row in data):
-        return InputError(NOT_A_TABLE)
+        return InputError(
+            f"{NOT_A_TABLE}. If it is a table, say what its columns are with {how_to_set('order', 'COLUMNS')}, "
+            f"or what separates them with {how_to_set('delimiter')}"
+        )
+    if len(data) == 2 and grid.delimiter and len(_numbered(data[0])) == len(data[0]) > 4:
+        return InputError(
+            f"it has no header row; if one line has the profits and the other the weights, "
+            f"say which comes first, as in {how_to_set('order', 'profit,weight')}"
+        )
     numbers = ["profit", "weight"]
     if len(_numbered(data[-1])) > 2:
         numbers = ["id", *numbers, *["-"] * len(data[-1])]
@@ -63,7 +80,8 @@ def _likeliest_header(grid: Grid) -> int | None:
     for k, (place, row) in enumerate(rows):
         if _numbered(row) or len(filled(row)) < least:
             continue
-        below = [[j for j in _numbered(other) if not is_blank(cell_at(row, j))] for _, other in rows[k + 1 : k + 4]]
+        titled = [j for j, cell in enumerate(row) if not is_blank(cell)]
+        below = [[j for j in titled if measure(cell_at(other, j))] for _, other in rows[k + 1 : k + 4]]
         score = (max(map(len, below), default=0), len(below[0]) if below else 0)
         if score > best_score:
             best, best_score = place, score
@@ -86,7 +104,9 @@ def _is_an_item(grid: Grid, place: int, columns: list[int]) -> bool:
 
 def _without_header(grid: Grid, titles: list[str], options: ReadOptions) -> Columns:
     rows = list(grid.opening())
-    data = _data(rows)
+    if grid.is_from_columns and len(_numbered(grid.rows[0])) == len(grid.rows[0]):
+        del rows[0]  # pandas numbers the columns that have no names.
+    data = _data(rows) or [(place, row) for place, row in rows if _numbered(row)]
     if not data:
         raise InputError("it has no row with a number")
     start, first = data[0]
@@ -107,6 +127,46 @@ def _without_header(grid: Grid, titles: list[str], options: ReadOptions) -> Colu
     return Columns(start - 1, titles, True, **find_roles(titles, options))
 
 
+def _check_guessed_profit(
+    titles: list[str], items: list[list[Any]], roles: dict[str, int], options: ReadOptions
+) -> None:
+    """A title such as "Votes" is taken for the profit only if its numbers could be that, and no other title could."""
+    k = roles["profit"]
+    if options.profit or k == roles["weight"] or keyword(titles[k]) in HEADERS["profit"]:
+        return
+    numbers = {j: [read for row in items if (read := numeral(cell_at(row, j)))] for j in range(len(titles))}
+    others = [j for j, title in enumerate(titles) if title and numbers[j] and j not in roles.values()]
+    rivals = [j for j in others if set(words(titles[j])[-1:]) & set(HEADERS["profit"])]
+    choice = f"choose with {how_to_set('profit', 'COLUMN')}. {list_columns(titles)}"
+    if rivals:
+        raise InputError(f"{titles[k]!r} and {titles[rivals[0]]!r} could each be the profit; {choice}")
+    if numbers[k] and not any(each.point or each.comma for each in numbers[k]):
+        raise InputError(f"{titles[k]!r} could be the profit, but it is 0 in the first {len(items)} row(s); {choice}")
+
+
+def _name_column(titles: list[str], items: list[list[Any]], roles: dict[str, int], options: ReadOptions) -> int | None:
+    """Return the first column that names the items. One that mostly repeats itself gives way to one that never does."""
+    taken = [k for role, k in roles.items() if role != "name"] + matches(titles, "capacity", options)
+    first = items[0] if items else []
+    worded = [k for k, cell in enumerate(first) if isinstance(cell, str) and cell and not numeral(cell)]
+    titled = [roles["name"]] if "name" in roles else []
+    named = [k for k in worded if keyword(cell_at(titles, k)).endswith("name")]
+    numbered = [k for k, title in enumerate(titles) if keyword(title) in NUMBERING_TITLES or title == "#"]
+    is_id = bool(titled) and keyword(titles[titled[0]]) == "id"
+    ranked = [*named, *titled] if is_id else [*titled, *named]
+    candidates = [k for k in (*ranked, *worded, *numbered) if k not in taken]
+
+    def distinct(k: int) -> int:
+        return len({str(cell) for cell in filled([cell_at(row, k) for row in items])})
+
+    is_sure = (
+        bool(titled) and not is_id and len(words(titles[titled[0]])) == 1
+    )  # "Project name" is less sure than "Name".
+    if candidates and not is_sure and 2 * distinct(candidates[0]) <= len(items):
+        return next((k for k in candidates if distinct(k) == len(items)), candidates[0])
+    return next(iter(candidates), None)
+
+
 def _find_columns(grid: Grid, options: ReadOptions) -> Columns:
     rows = list(grid.opening())
     if not rows:
@@ -124,22 +184,22 @@ def _find_columns(grid: Grid, options: ReadOptions) -> Columns:
     roles = find_roles(titles, options, grid.hidden_columns)
     if _is_an_item(grid, place, [roles["profit"], roles["weight"]]):
         raise _no_header(grid)
-    if "name" not in roles:
-        first: list[Any] = next((row for _, row in grid.opening(place + 1)), [])
-        taken = [*roles.values(), *matches(titles, "capacity", options)]
-        worded = (k for k, cell in enumerate(first) if isinstance(cell, str) and cell and not numeral(cell))
-        if (name := next((k for k in worded if k not in taken), None)) is not None:
-            roles["name"] = name
+    items = [row for _, row in grid.opening(place + 1)]
+    _check_guessed_profit(titles, items, roles, options)
+    if not options.name and (name := _name_column(titles, items, roles, options)) is not None:
+        roles["name"] = name
     return Columns(place, titles, False, **roles)
 
 
-def _stated_limits(grid: Grid, titles: list[str]) -> list[LimitLabel]:
+def _stated_limits(grid: Grid, titles: list[str], profit: int) -> list[LimitLabel]:
     """The labels of limits at either end of the table, in its fields and among its titles."""
     ending = range(max(0, len(grid.rows) - OPENING_ROWS), len(grid.rows))
     limits = [limit for label in (*titles, *(key for key, _ in grid.fields)) if (limit := limit_in(label))]
     for row in (*(row for _, row in grid.opening()), *(grid.rows[place] for place in ending)):
         pairs = [each.limit for each in pairs_in(row, 0)]
-        if len(pairs) == 1 and len(filled(row)) > 2 and pairs[0].marks == {"limit"} and not pairs[0].subject:
+        if len(pairs) == 1 and numeral(cell_at(row, profit)) and len(_numbered(row)) > 1:
+            continue  # It is an item, whatever it is called.
+        if len(filled(row)) > 2 and is_supply_label(filled(row)[0]):
             under = (title for title, cell in zip(titles[1:], row[1:], strict=False) if filled([cell]))
             pairs = [LimitLabel({"limit"}, as_subject(title)) for title in under]
         limits += pairs
@@ -152,7 +212,7 @@ def _weight_by_limits(grid: Grid, options: ReadOptions) -> ReadOptions | None:
     profits = matches(titles, "profit", options, OTHER)
     if len(profits) != 1 or options.weight is not None or options.profit_percent:
         return None
-    stated = _stated_limits(grid, titles)
+    stated = _stated_limits(grid, titles, profits[0])
     named = {folded(split_rule(text, "limit")[0]).strip('"') for text in as_list(options.limit)}
     limited = [
         k

@@ -3,6 +3,7 @@
 An option is advised only if the cells that were looked at allow it.
 """
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from decimal import ROUND_CEILING, Decimal
@@ -11,21 +12,33 @@ from typing import Any
 from pipeline._instances.numerals import numeral, plain_text
 from pipeline._instances.reading import Advice, Ignored
 from pipeline._instances.tables.grids import ROWS_LOOKED_AT, UNCALCULATED, Grid, cell_at, filled
-from pipeline._instances.tables.labels import limit_in, rule_in, word_set
+from pipeline._instances.tables.labels import limit_in, word_set
+from pipeline._instances.tables.rule_kinds import rule_in
 from pipeline._instances.tables.stages import Columns, TableNumbers, TableProblem
 from pipeline._instances.tables.statements import is_beside
-from pipeline._instances.tables.vocabulary import CATEGORY_WORDS, ITEM_COUNTS, MUST_WORDS, NEVER_WORDS
+from pipeline._instances.tables.vocabulary import ABSENT_VALUES, CATEGORY_WORDS, ITEM_COUNTS, MUST_WORDS, NEVER_WORDS
 from solvers import InputError
 from solvers._common.numbers import Integers, Number
 from solvers._problems.rules.cells import is_endless, label_of, truth_of
 from solvers._problems.rules.wording import COUNT, Rules, folded, parse_rules
 
-_NEVER = NEVER_WORDS | {"injured"}
+_MOST_RESOURCES = 8  # A table with more unused columns of numbers than this is one of statistics.
+
+
+def _names_other_items(rows: list[list[Any]], k: int, columns: Columns) -> bool:
+    """Return whether every filled cell of the column lists other items by name, whatever its title is."""
+    own = [label_of(cell_at(row, columns.name)) for row in rows]
+    names = {name for name in own if name and not numeral(name)}
+    texts = [label_of(cell_at(row, k)) for row in rows]
+    cells = [(name, set(re.split(r"\s*[;,|]\s*", text))) for name, text in zip(own, texts, strict=True) if text]
+    return bool(cells) and all(parts <= names and name not in parts for name, parts in cells)
 
 
 def _unused_columns(grid: Grid, columns: Columns, items: Integers, limits: set[str]) -> Iterator[Ignored]:
     """`limits` are the titles that were read as limits, or that a rule names."""
     rows = [grid.rows[place] for place in items[:ROWS_LOOKED_AT].tolist()]
+    unused = [k for k, title in enumerate(columns.titles) if k not in columns.roles.values() and title not in limits]
+    are_statistics = sum(any(numeral(cell_at(row, k)) for row in rows) for k in unused) > _MOST_RESOURCES
     for k in range(max(len(columns.titles), *map(len, rows))):
         title = cell_at(columns.titles, k) or ""
         if k in columns.roles.values() or title in limits:
@@ -38,7 +51,7 @@ def _unused_columns(grid: Grid, columns: Columns, items: Integers, limits: set[s
             continue
         if is_beside(k, columns) and any(str(cell) in limits for row in rows for cell in row[max(0, k - 1) : k + 1]):
             continue
-        rule = rule_in(title, cells)
+        rule = "dependency" if _names_other_items(rows, k, columns) else rule_in(title, cells, are_statistics)
         if rule == "quantity" and len(cells) == len(items) and all(str(cell) == "1" for cell in cells):
             rule = None  # one of each is the problem that is solved
         yield Ignored("column", title if title.strip("-_") else f"#{k + 1}", rule, hidden=k in grid.hidden_columns)
@@ -96,9 +109,13 @@ class _Adviser:
             return [self._limit(title, "<=", half, is_example=True)]
         found = word_set(title)
         if part.rule == "yes/no" and all(truth_of(cell) is not None for cell in cells):
-            likely = [option for option, own in (("must", MUST_WORDS), ("never", _NEVER)) if found & own]
+            likely = [option for option, own in (("must", MUST_WORDS), ("never", NEVER_WORDS)) if found & own]
             return [Advice(option, title) for option in likely or ("must", "never")]
         values = set(map(label_of, cells)) - {""}
+        if part.rule == "exclusion" and values:
+            absent = sorted(value for value in values if folded(value) in ABSENT_VALUES)
+            first, *more = (f"{title}:{value}=0" for value in absent or [min(values)])
+            return [Advice("per", first, is_example=not absent, more=tuple(more))]
         if part.rule is None and found & CATEGORY_WORDS and 1 < len(values) < len(cells):
             return [Advice("per", f"{title}<=1", is_example=True)]
         return []

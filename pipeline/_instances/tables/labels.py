@@ -4,26 +4,22 @@ import re
 import unicodedata
 from typing import Any, NamedTuple
 
-from pipeline._instances.numerals import CURRENCY_CODES, numeral
-from pipeline._instances.reading import RuleKind
-from pipeline._instances.tables.grids import UNCALCULATED
+from pipeline._instances.numerals import CURRENCY_CODES
 from pipeline._instances.tables.vocabulary import (
-    ANSWER_WORDS,
     CAPACITY_WORDS,
-    COST_WORDS,
     CURRENCIES,
-    DEPENDENCY_WORDS,
     FILLER_WORDS,
     KNAPSACKS,
     LIMIT_WORDS,
+    MAXIMUM_WORDS,
     MEASURES,
+    MINIMUM_WORDS,
     MONEY,
     OUTCOME_WORDS,
-    QUANTITY_WORDS,
-    RATIO_WORDS,
     SCALES,
-    TRUTH_WORDS,
-    YES_NO_WORDS,
+    SHORT_SCALES,
+    SUPPLY_WORDS,
+    TIME_WORDS,
 )
 
 _UNITS = re.compile(rf"\(.*?\)|\[.*?\]|\b(?:in )?(?:{CURRENCY_CODES}|kg)\b")
@@ -36,10 +32,11 @@ class LimitLabel(NamedTuple):
 
     marks: set[str]  # the words that make it a limit
     subject: str  # the other words
+    may_be_minutes: bool = False  # It ends in "min", which could be a minimum or a unit.
 
     @property
     def is_minimum(self) -> bool:
-        return bool(self.marks & {"min", "minimum", "least"})
+        return bool(self.marks & MINIMUM_WORDS)
 
     @property
     def is_capacity(self) -> bool:
@@ -60,9 +57,13 @@ def keyword(cell: Any) -> str:
     return " ".join(found).removesuffix("s")
 
 
+def _split_words(cell: Any) -> list[str]:
+    return _bare_words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(cell)))
+
+
 def words(cell: Any) -> list[str]:
-    """Likewise, word by word: "maxHours" is "max" and "hour"."""
-    return [word.removesuffix("s") for word in _bare_words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(cell)))]
+    """Return the words of a title without case, units or plural: "maxHours" is "max" and "hour"."""
+    return [word.removesuffix("s") for word in _split_words(cell)]
 
 
 def word_set(text: str) -> set[str]:
@@ -75,16 +76,29 @@ def as_subject(title: str) -> str:
 
 
 def limit_in(label: Any) -> LimitLabel | None:
-    found = words(label)
-    marks = LIMIT_WORDS.intersection(found)
-    if not marks or OUTCOME_WORDS.intersection(found):
+    """Return what a label says if it is that of a limit. "mins" is always a unit, and so is "min" after "max"."""
+    written = _split_words(label)
+    found = [word.removesuffix("s") for word in written]
+    if LIMIT_WORDS.isdisjoint(found) or OUTCOME_WORDS.intersection(found):
         return None
-    return LimitLabel(marks, " ".join(word for word in found if word not in marks and word not in FILLER_WORDS))
+    first = next((k for k, word in enumerate(written) if word in MAXIMUM_WORDS | MINIMUM_WORDS), len(written))
+    units = {k for k, word in enumerate(written) if word == "mins" or (word == "min" and k > first)}
+    marks = {word for k, word in enumerate(found) if word in LIMIT_WORDS and k not in units}
+    subject = [word for k, word in enumerate(found) if k in units or word not in marks | FILLER_WORDS]
+    may_be_minutes = written[first:] == ["min"] and not TIME_WORDS.isdisjoint(found)
+    return LimitLabel(marks, " ".join(subject), may_be_minutes) if marks else None
 
 
 def is_about(limit: LimitLabel, title: str) -> bool:
-    """Whether the limit names that column."""
-    return bool(limit.subject) and limit.subject in (keyword(title), as_subject(title))
+    """Return whether the limit names that column. Minutes after either are its unit, which is compared later."""
+    subject = limit.subject.removesuffix(" min")
+    return bool(subject) and subject in (keyword(title), as_subject(title).removesuffix(" min"))
+
+
+def is_supply_label(label: Any) -> bool:
+    """Return whether it is a label such as "Limit" or "Available", for a row with a limit under each column."""
+    found = word_set(str(label))
+    return bool(found & SUPPLY_WORDS) and found <= SUPPLY_WORDS | FILLER_WORDS
 
 
 def counts_knapsacks(label: str) -> bool:
@@ -138,30 +152,13 @@ def currency_unit(sign: str) -> Unit | None:
     return Unit(sign, unit.measures, None) if unit else None
 
 
-def stated_unit(label: str, cell: object) -> Unit | None:
-    """The unit of a limit: the one in its label, or else the currency of its number."""
-    read = numeral(cell)
-    return unit_in(label) or currency_unit(read.currency if read else "")
+def unit_of_word(word: str) -> Unit | None:
+    """Return the unit that a word beside a number stands for, if it is a known one."""
+    if scale := SHORT_SCALES.get(word.lower()):
+        return Unit(word, frozenset(), scale)
+    return _parse_unit(word)
 
 
-def rule_in(title: str, cells: list[Any]) -> RuleKind | None:
-    """The kind of rule that a column with these filled cells looks like."""
-    found = word_set(title)
-    limit = limit_in(title)
-    is_ratio = bool(found & RATIO_WORDS) or (bool(found & {"value", "profit"}) and ("/" in title or "per" in found))
-    if not cells or is_ratio or (found & ANSWER_WORDS and found <= ANSWER_WORDS | {"is", "i", "item", "best"}):
-        return None
-    has_numbers = any(cell is UNCALCULATED or numeral(cell) for cell in cells)
-    has_digits = has_numbers or any(str(cell)[:1].isdigit() and len(str(cell).split()) == 2 for cell in cells)
-    if found & DEPENDENCY_WORDS:
-        return "dependency"
-    if found & QUANTITY_WORDS and has_digits:
-        return "quantity"
-    if limit and has_numbers and limit.marks != {"budget"}:
-        return "minimum" if limit.is_minimum else "maximum"
-    if has_digits and (found & COST_WORDS or (unit_in(title) and not found & {"value", "profit", "npv", "return"})):
-        return "cost"
-    is_index = bool(found & {"id", "index", "no", "nr", "number"}) and has_numbers
-    if found & YES_NO_WORDS or (not is_index and all(str(cell).casefold() in TRUTH_WORDS for cell in cells)):
-        return "yes/no"
-    return "quantity" if found & QUANTITY_WORDS else None
+def says_percent(title: str) -> bool:
+    """Return whether a title gives its numbers in percent. In "NPV at 8%" the sign belongs to another number."""
+    return "%" in re.sub(r"\d\s*%", "", title)

@@ -1,28 +1,31 @@
 """All the limits on a table's items: the user's, its capacity, and those that it states for other columns."""
 
+import shlex
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 from pipeline._instances.describe import capacity_source, listed
-from pipeline._instances.numerals import numeral, plain_text
+from pipeline._instances.numerals import measure, numeral, plain_text
 from pipeline._instances.options import SEVERAL_KNAPSACKS, how_to_set
 from pipeline._instances.reading import CapacitySource, Ignored
 from pipeline._instances.rules import given_rules, in_place_of
 from pipeline._instances.tables.capacity import as_ignored, find_capacity, in_columns, on_the_weight, values_of
 from pipeline._instances.tables.grids import ROWS_LOOKED_AT, cell_at, filled
-from pipeline._instances.tables.labels import is_about, is_money, rule_in, stated_unit, unit_in
-from pipeline._instances.tables.stages import Statement, TableItems, TableLimits, TableNumbers, TableRules
+from pipeline._instances.tables.labels import is_about, is_money
+from pipeline._instances.tables.rule_kinds import rule_in
+from pipeline._instances.tables.stages import Statement, TableItems, TableLimits, TableNumbers, TableRules, WrittenLimit
 from pipeline._instances.tables.statements import around_the_items
-from pipeline._instances.tables.vocabulary import ITEM_COUNTS
+from pipeline._instances.tables.vocabulary import HEADERS, ITEM_COUNTS
 from solvers import InputError
 from solvers._common.numbers import Integers, exact
-from solvers._problems.rules.wording import COUNT, Rule, Rules, folded
+from solvers._problems.rules.wording import COUNT, Rule, Rules, as_list, folded, split_rule
 from solvers._problems.use import Sense
 
 
 def read_given_rules(table: TableItems) -> TableRules:
     """Read the rules in the options. A rule per group takes the place of the discounted problem's own."""
     columns = table.columns
-    given = given_rules(columns.titles, table.options, table.evidence)
+    given = given_rules(columns.titles, table.options, table.evidence, with_units=True)
     per_value = [rule.column for rule in given.limits if rule.is_per]
     if columns.group is not None and columns.titles[columns.group] in per_value:
         table = replace(table, columns=replace(columns, group=None))
@@ -40,6 +43,7 @@ class _Limits:
     stated: dict[Rule, CapacitySource] = field(default_factory=dict)  # beside the capacity
     ignored: list[Ignored] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    written: list[WrittenLimit] = field(default_factory=list)
 
 
 def _column_of(statement: Statement, table: TableNumbers, places: Integers) -> int | None:
@@ -55,18 +59,8 @@ def _column_of(statement: Statement, table: TableNumbers, places: Integers) -> i
     if len(found) != 1 or (read and read.percent):
         return None
     cells = filled([cell_at(table.grid.rows[place], found[0]) for place in places[:ROWS_LOOKED_AT].tolist()])
-    has_numbers = 2 * sum(numeral(cell) is not None for cell in cells) > len(cells)
+    has_numbers = 2 * sum(measure(cell) is not None for cell in cells) > len(cells)
     return found[0] if has_numbers and rule_in(columns.titles[found[0]], cells) != "quantity" else None
-
-
-def _check_unit(statement: Statement, title: str, sense: Sense) -> None:
-    stated = stated_unit(statement.label, statement.cell)
-    column = unit_in(title)
-    if stated and column and stated.differs_from(column):
-        raise InputError(
-            f"{capacity_source(statement.source)} is in {stated.text} but column {title!r} is in {column.text}; "
-            f"give the limit in {column.text} with {how_to_set('limit', repr(f'{title}{sense}NUMBER'))}"
-        )
 
 
 def _replace(statements: list[Statement], rule: Rule, table: TableNumbers, limits: _Limits) -> None:
@@ -89,10 +83,32 @@ def _set_aside(statement: Statement, table: TableNumbers, given: Rules, limits: 
         rule = in_place_of(None, _sense_of(statement), given)
     elif ignored.column:
         rule = in_place_of(ignored.column, _sense_of(statement), given)
+    is_on_a_weight = statement.limit.subject in HEADERS["weight"] and not ignored.column and ignored.rule == "maximum"
     if rule:
         _replace([statement], rule, table, limits)
-    else:
+    elif not (
+        is_on_a_weight and numeral(statement.cell) and numeral(statement.cell) == numeral(table.options.capacity)
+    ):
         limits.ignored.append(ignored)
+
+
+def _settle_minutes(statement: Statement, title: str, table: TableNumbers, given: Rules, limits: _Limits) -> None:
+    """A label such as "Time min" is a minimum or a limit in minutes. Only the user's own limit can say which."""
+    if not given.limit_the_total_of(title):
+        at_least, at_most = (shlex.quote(f"{title}{sense}{statement.cell}") for sense in (">=", "<="))
+        raise InputError(
+            f"{capacity_source(statement.source)} could be a minimum, or a limit in minutes; "
+            f"say which with --limit {at_least} or {how_to_set('limit', at_most)}"
+        )
+    limits.ignored.append(as_ignored(statement, table, replaced=True))
+
+
+def _written_in_options(table: TableRules) -> Iterator[WrittenLimit]:
+    for option in ("limit", "per"):
+        for text in as_list(getattr(table.options, option)):
+            alone = replace(table.options, **{"limit": None, "per": None, option: text})
+            for rule in given_rules(table.columns.titles, alone, table.evidence, with_units=True).limits:
+                yield WrittenLimit(rule, f"the {option} rule {text!r}", split_rule(text, option)[2])
 
 
 def _add_stated(title: str, sense: Sense, statements: list[Statement], table: TableNumbers, limits: _Limits) -> None:
@@ -108,9 +124,9 @@ def _add_stated(title: str, sense: Sense, statements: list[Statement], table: Ta
             f"it states several limits on {title!r} ({listed([plain_text(value) for value in values])}), and "
             f"{SEVERAL_KNAPSACKS}; give the one to use with {how_to_set('limit', repr(f'{title}{sense}NUMBER'))}"
         )
-    for each in statements:
-        _check_unit(each, title, sense)
-    limits.stated[Rule(title, sense, exact(values[0], capacity_source(source)))] = source
+    rule = Rule(title, sense, exact(values[0], capacity_source(source)))
+    limits.stated[rule] = source
+    limits.written += [WrittenLimit(rule, capacity_source(each.source), each.cell, each) for each in statements]
 
 
 def _sort_limits(
@@ -126,6 +142,8 @@ def _sort_limits(
             continue
         if (k := _column_of(each, table, places)) is None:
             _set_aside(each, table, given, limits)
+        elif each.limit.may_be_minutes:
+            _settle_minutes(each, titles[k], table, given, limits)
         else:
             by_column.setdefault((titles[k], _sense_of(each)), []).append(each)
 
@@ -137,7 +155,13 @@ def _sort_limits(
         limits.capacity = Rule(weight, "<=", exact(capacity.value, "the capacity"))
         limits.source = capacity.source
         limits.ignored += capacity.replaced
-        limits.notes += capacity.notes
+        if is_given:
+            cell = table.options.capacity
+            limits.written.append(WrittenLimit(limits.capacity, f"the capacity {cell!r}", cell, is_capacity=True))
+        else:
+            limits.written += [
+                WrittenLimit(limits.capacity, capacity_source(each.source), each.cell, each, True) for each in own
+            ]
     for (title, sense), same in by_column.items():
         if rule := in_place_of(title, sense, given):
             _replace(same, rule, table, limits)
@@ -158,4 +182,5 @@ def find_limits(table: TableRules) -> TableLimits:
         capacity=limits.capacity,
         capacity_source=limits.source,
         stated=limits.stated,
+        written=(*limits.written, *_written_in_options(table)),
     )

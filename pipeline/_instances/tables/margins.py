@@ -7,7 +7,8 @@ from pipeline._instances.numerals import numeral
 from pipeline._instances.options import SEVERAL_KNAPSACKS, ReadOptions
 from pipeline._instances.reading import Ignored
 from pipeline._instances.tables.grids import Grid, cell_at, filled, is_blank
-from pipeline._instances.tables.labels import counts_knapsacks, limit_in, rule_in
+from pipeline._instances.tables.labels import counts_knapsacks, limit_in
+from pipeline._instances.tables.rule_kinds import rule_in
 from pipeline._instances.tables.stages import Columns
 from pipeline._instances.tables.statements import pairs_in
 from pipeline._instances.tables.vocabulary import RULE_IN_WORDS
@@ -40,7 +41,7 @@ def _knapsacks(row: list[Any], columns: Columns) -> int:
 
 
 def in_the_margins(grid: Grid, columns: Columns, remarks: list[int], options: ReadOptions) -> Iterator[Ignored]:
-    above = [place for place in range(columns.row + int(columns.headless)) if filled(grid.rows[place])]
+    above = grid.above(columns.row + int(columns.headless))
     for place in above:
         if _is_setting(row := grid.rows[place]) and _knapsacks(row, columns) > 1:
             if options.capacity is None:
@@ -49,6 +50,10 @@ def in_the_margins(grid: Grid, columns: Columns, remarks: list[int], options: Re
 
     unread = [grid.rows[place] for place in above + remarks if not pairs_in(grid.rows[place], 0)]
     yield from filter(None, map(rule_in_words, unread))
+    for label, *cells in map(filled, unread):
+        has_digits = any(map(str.isdigit, str(cell_at(cells, 0))))
+        if has_digits and not numeral(cells[0]) and (limit := limit_in(label)):
+            yield Ignored("limit", f"{label}, {cells[0]}", "minimum" if limit.is_minimum else "maximum")
     if sum(sum(bool(numeral(cell)) for cell in row) > 1 for row in unread) > 1:
         title = next(row for row in unread if len(filled(row)) > 1)
         yield Ignored("table", ", ".join(map(str, filled(title))), "table")

@@ -1,5 +1,6 @@
 """Making a problem from a table's numbers and rules."""
 
+import re
 import shlex
 from collections import defaultdict
 from collections.abc import Callable, Iterator
@@ -9,19 +10,13 @@ from typing import Any
 
 import numpy as np
 
+from pipeline._instances.describe import listed
 from pipeline._instances.describe import rows as row_list
-from pipeline._instances.options import ReadOptions, how_to_set
+from pipeline._instances.options import how_to_set
 from pipeline._instances.rules import simplest_problem
 from pipeline._instances.tables.grids import Grid, is_blank
 from pipeline._instances.tables.labels import keyword, unit_in
-from pipeline._instances.tables.stages import (
-    Columns,
-    TableItems,
-    TableNumbers,
-    TableProblem,
-    TableRuleColumns,
-    TableRules,
-)
+from pipeline._instances.tables.stages import TableItems, TableLimits, TableNumbers, TableProblem, TableRuleColumns
 from solvers import DiscountedKnapsack, InputError, Knapsack
 from solvers._common.digits import MOST_DIGITS, Digits
 from solvers._common.numbers import Integers, scale_digits, unscale
@@ -53,12 +48,12 @@ def _by_group(grid: Grid, column: int, title: str, places: Integers) -> Integers
     return np.array(list(groups.values())).ravel()
 
 
-def order_groups(table: TableRules) -> TableRules:
+def order_groups(table: TableRuleColumns) -> TableRuleColumns:
     """Put the items group after group, if a `group` column makes this the discounted problem."""
     k = table.columns.group
     if k is None:
         return table
-    return replace(table, positions=table.positions[_by_group(table.grid, k, table.columns.titles[k], table.places)])
+    return table.keeping(_by_group(table.grid, k, table.columns.titles[k], table.places))
 
 
 def _percent_of(profits: Numbers, weights: Numbers) -> Numbers:
@@ -70,10 +65,9 @@ def _percent_of(profits: Numbers, weights: Numbers) -> Numbers:
     return [_WIDE.multiply(p, w).scaleb(Decimal(-2), _WIDE) for p, w in zip(first, second, strict=True)]
 
 
-def _profits_and_weights(table: TableItems, places: Integers) -> tuple[Any, Any]:
-    single = [entry for entry in table.entries if not entry.is_run]
-    profits = table.bulk.numbers(table.columns.profit, {entry.place: entry.profit for entry in single}, places)
-    weights = table.bulk.numbers(table.columns.weight, {entry.place: entry.weight for entry in single}, places)
+def _profits_and_weights(table: TableRuleColumns) -> tuple[Any, Any]:
+    profits = table.amounts(is_weight=False)
+    weights = table.amounts(is_weight=True)
     if table.options.profit_percent:
         profits = _percent_of(profits, weights)
     return (
@@ -123,8 +117,10 @@ def _empty_values(table: TableRuleColumns) -> Iterator[str]:
             yield f"{title!r} is empty in {row_list(rows)}, so no rule per {title!r} applies there"
 
 
-def _notes_on_sizes(problem: LinearProblem, columns: Columns, options: ReadOptions, capacity: Rule | None) -> list[str]:
+def _notes_on_sizes(table: TableLimits, problem: LinearProblem) -> list[str]:
     """With a `capacity`, the problem's first row of weights is the weight column."""
+    columns = table.columns
+    capacity = table.capacity
     doubts = []
     profit, weight = columns.titles[columns.profit], columns.titles[columns.weight]
     unit = unit_in(weight)
@@ -134,16 +130,16 @@ def _notes_on_sizes(problem: LinearProblem, columns: Columns, options: ReadOptio
     )
     if unit and unit.scale != 1 and all_fit:
         doubts.append(f"every item fits: is the capacity in {unit.text}, as column {weight!r} is?")
-    if capacity and columns.headless and len(columns.titles) == 2 and problem.size > 2:
+    if capacity and columns.headless and not table.grid.items_only and len(columns.titles) == 2 and problem.size > 2:
         first = [
             unscale(problem.profits[0], problem.profit_decimals),
             unscale(weights[0], problem.weight_decimals),
         ]
         stands_out = any(each[0] > 2 * each[1:].max() for each in (problem.profits, weights))
         if problem.size - 1 in first or stands_out:
-            doubts.append("the first row is read as an item; remove it if it is a count and a capacity")
+            doubts.append("the first row is read as an item; if it is a count and a capacity, use --skip-rows")
     are_rates = keyword(profit).endswith("return") and problem.profits.max() < 10**problem.profit_decimals
-    if are_rates and not options.profit_percent:
+    if are_rates and not table.options.profit_percent:
         doubts.append(
             f"column {profit!r} is read as amounts, though all are below 1; "
             f"for rates, write percentages and use {how_to_set('profit_percent')}"
@@ -151,9 +147,30 @@ def _notes_on_sizes(problem: LinearProblem, columns: Columns, options: ReadOptio
     return doubts
 
 
+def _listed_values(table: TableRuleColumns) -> Iterator[str]:
+    """Yield an assumption for each column of a rule per value that has cells such as "G/F" beside its value "G"."""
+    for title in dict.fromkeys(rule.name for rule in table.rules.limits if rule.is_per):
+        named = {folded(rule.value) for rule in table.rules.limits if rule.name == title and rule.value}
+        texts = dict.fromkeys(map(label_of, table.cells[title]))
+        values = (named | set(map(folded, texts))) - {""}
+        parts = {text: re.split(r"\s*[/,;|+&]\s*", folded(text)) for text in texts if folded(text) not in named}
+        if lists := [repr(text) for text, each in parts.items() if len(each) > 1 and values.intersection(each)]:
+            yield f"with {listed(lists)} in {title!r} counted as a separate value, and as none of its parts"
+
+
+def _lone_matches(table: TableRuleColumns, problem: LinearProblem, name_of: Callable[[int], str]) -> Iterator[str]:
+    """In a subset sum, a row that equals the target may be the payment itself, and not one of the invoices."""
+    if table.capacity and table.columns.profit == table.columns.weight:
+        target = Decimal(table.capacity.number).scaleb(problem.profit_decimals)
+        is_whole = target == int(target) and int(target) < 2**63
+        for item in np.flatnonzero(problem.profits == int(target))[-1:].tolist() if is_whole else ():
+            skip = how_to_set("skip_rows", str(table.grid.numbers[table.places[item]]))
+            yield f"{name_of(item)} equals the capacity by itself; if it is the sum to be matched, use {skip}"
+
+
 def build_problem(table: TableRuleColumns) -> TableProblem:
     places = table.places
-    profits, weights = _profits_and_weights(table, places)
+    profits, weights = _profits_and_weights(table)
     names = _names(table, places)
 
     def name_of(item: int) -> str:
@@ -161,5 +178,8 @@ def build_problem(table: TableRuleColumns) -> TableProblem:
         return f"{names[item]!r} in {row}" if names and names[item] != row else row
 
     problem = _problem(table, profits, weights, name_of)
-    notes = [*_empty_values(table), *_notes_on_sizes(problem, table.columns, table.options, table.capacity)]
-    return TableProblem(**vars(table.adding(notes)), problem=problem, names=names)
+    notes = [*_empty_values(table), *_notes_on_sizes(table, problem)]
+    notes += _lone_matches(table, problem, name_of)
+    return TableProblem(
+        **vars(table.adding(notes)), problem=problem, names=names, assumptions=tuple(_listed_values(table))
+    )

@@ -11,10 +11,11 @@ from pipeline._instances.tables.grids import Grid
 from pipeline._instances.tables.header import find_header
 from pipeline._instances.tables.ignored import find_ignored
 from pipeline._instances.tables.limits import find_limits, read_given_rules
-from pipeline._instances.tables.numbers import read_numbers, read_rule_columns
+from pipeline._instances.tables.numbers import fill_zeros, read_numbers, read_rule_columns
 from pipeline._instances.tables.problem import build_problem, order_groups
-from pipeline._instances.tables.rows import choose_items, drop_bad_rule_rows, find_body
+from pipeline._instances.tables.rows import choose_items, drop_bad_rows, find_body, mark_given_rows
 from pipeline._instances.tables.stages import TableProblem, TableSource
+from pipeline._instances.tables.units import check_units
 
 
 def _reading(table: TableProblem) -> Reading:
@@ -36,17 +37,18 @@ def _reading(table: TableProblem) -> Reading:
         hidden_rows=tuple(entry.number for entry in table.entries if entry.place in hidden),
         hidden_columns=tuple(columns.titles[k] for k in columns.numbers if k in grid.hidden_columns),
         applied=(*stated, *in_words(table.given)),
+        assumptions=table.assumptions,
         table=SourceTable(grid, columns.row, table.item_rows, columns.titles if columns.headless else None),
     )
 
 
 def read_table(grid: Grid, name: str, options: ReadOptions) -> Instance:
     """Each stage takes a frozen record from `stages.py` and returns a new one."""
-    header = find_header(TableSource(grid=grid, options=options, notes=grid.notes, ignored=grid.ignored))
-    items = choose_items(read_numbers(find_body(header)))
-    limits = find_limits(order_groups(read_given_rules(items)))
-    usable = drop_bad_rule_rows(read_rule_columns(limits))
-    table = find_ignored(build_problem(usable))
+    source = mark_given_rows(TableSource(grid=grid, options=options, notes=grid.notes, ignored=grid.ignored))
+    items = choose_items(read_numbers(find_body(find_header(source))))
+    limits = find_limits(read_given_rules(items))
+    usable = drop_bad_rows(fill_zeros(read_rule_columns(limits)))
+    table = find_ignored(build_problem(order_groups(check_units(usable))))
 
     is_in_order = np.array_equal(table.positions, np.arange(len(table.positions)))
     return Instance(

@@ -2,7 +2,7 @@
 
 from pipeline._instances.options import ReadOptions, how_to_set
 from pipeline._instances.tables.labels import keyword
-from pipeline._instances.tables.vocabulary import AMOUNTS, HEADERS, OTHER_HEADERS
+from pipeline._instances.tables.vocabulary import AMOUNTS, HEADERS, INVOICE_TITLES, OTHER_HEADERS
 from solvers import InputError
 from solvers._problems.rules.wording import folded
 
@@ -40,9 +40,13 @@ def names_both(titles: list[str], options: ReadOptions, tier: int) -> bool:
     return all(matches(titles, role, options, tier) for role in ("profit", "weight"))
 
 
+def list_columns(titles: list[str]) -> str:
+    return f"The columns are: {', '.join(repr(title) for title in titles if title)}"
+
+
 def find_roles(titles: list[str], options: ReadOptions, hidden: frozenset[int] = frozenset()) -> dict[str, int]:
     """The column of each role that has one. A lone column is both the profit and the weight."""
-    listing = f"The columns are: {', '.join(repr(title) for title in titles if title)}"
+    listing = list_columns(titles)
     roles = {}
     for role in ("profit", "weight", "name", "group"):
         found = matches(titles, role, options, SUBSET_SUM)
@@ -59,7 +63,7 @@ def find_roles(titles: list[str], options: ReadOptions, hidden: frozenset[int] =
     if len(titled := [k for k, title in enumerate(titles) if title]) == 1:
         return dict.fromkeys(("profit", "weight"), titled[0])
     if "name" not in roles and "profit" in roles and roles["profit"] == roles.get("weight"):
-        invoices = _titled(titles, ("invoice", "invoice number", "invoice no", "reference"), options)
+        invoices = _titled(titles, INVOICE_TITLES, options)
         roles.update(("name", k) for k in invoices[:1])
     if missing := [role for role in ("profit", "weight") if role not in roles]:
         if options.titles:

@@ -1,30 +1,29 @@
-"""Which rows are items. Every row below the header that is left out of the problem is left out here.
+"""Which rows are items. Every row that is left out of the problem is left out here, by one of four stages.
 
-`find_body` sets aside limits, comments, remarks and other tables. Once the numbers are read, `choose_items` drops
-totals, hidden rows and bad rows. `drop_bad_rule_rows` drops the rows with a bad cell in a column that a rule names.
+`mark_given_rows` notes what the user says with --skip-rows and --keep-rows, which overrules all that follows.
+`find_body` sets aside limits, comments, remarks and other tables. `choose_items` drops totals, summaries and hidden
+rows. `drop_bad_rows` drops the rows with a bad cell. A row that could be an item is never dropped on a guess.
 """
 
-import re
+from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from pipeline._instances.describe import rows as row_list
-from pipeline._instances.numerals import numeral
+from pipeline._instances.numerals import measure, numeral
 from pipeline._instances.options import ReadOptions, how_to_set
 from pipeline._instances.reading import Ignored
 from pipeline._instances.tables.grids import ERROR_VALUE, UNCALCULATED, Grid, cell_at, filled, is_blank
 from pipeline._instances.tables.header import titles_in
 from pipeline._instances.tables.labels import unit_in
 from pipeline._instances.tables.margins import in_the_margins, is_remark, rule_in_words
-from pipeline._instances.tables.numbers import bad_amounts, cells_at
+from pipeline._instances.tables.numbers import cells_at, is_nil
 from pipeline._instances.tables.roles import OTHER, names_both
 from pipeline._instances.tables.stages import (
-    BadCell,
     Bulk,
     Columns,
     DroppedRow,
@@ -35,25 +34,46 @@ from pipeline._instances.tables.stages import (
     TableItems,
     TableNumbers,
     TableRuleColumns,
+    TableSource,
 )
-from pipeline._instances.tables.statements import in_place_of_an_item, pairs_in
-from pipeline._instances.tables.vocabulary import LIKELY_SUMMARY_WORDS, NO_VALUE, SURE_SUMMARY_WORDS, TOTAL_WORDS
+from pipeline._instances.tables.statements import has_amounts, in_place_of_an_item, pairs_in
+from pipeline._instances.tables.total_signs import RowSigns, SignScanner, doubtful_items
+from pipeline._instances.tables.vocabulary import NO_VALUE
 from solvers import InputError
-from solvers._common.numbers import Number
 from solvers._problems.rules.cells import truth_of
 
-_ONE_TABLE = "keep one table in a file or sheet"
+_MANY = 10  # So many bad rows suggest that the columns are the wrong ones.
 
-_LABEL = re.compile(rf"[^\w=]*(?:{TOTAL_WORDS})\W*(?: \(.*\)\W*)?|\W*(?:average|mean)\W*", re.IGNORECASE)
-_MENTION = re.compile(rf"\b(?:{TOTAL_WORDS}|all|overall)\b", re.IGNORECASE)
 
-_OF = r"(?:(?:total|sum|of|budget|capacity|value|profit|cost|weight|items?|projects?|solution)\W*)*"
-_SURE_LABEL = re.compile(rf"\W*{_OF}(?:{SURE_SUMMARY_WORDS})\W*{_OF}", re.IGNORECASE)
-_LIKELY_LABEL = re.compile(rf"\W*{_OF}(?:{LIKELY_SUMMARY_WORDS}|total|sum|average|mean)\W*{_OF}", re.IGNORECASE)
-_MOST_ROWS = 10  # a longer block is more items
-_MOST_FOR_SUBSETS = 16
+def _places_of(grid: Grid, options: ReadOptions, option: str) -> frozenset[int]:
+    places: set[int] = set()
+    for rows in options.row_ranges(option):
+        found = range(bisect_left(grid.numbers, rows.start), bisect_left(grid.numbers, rows.stop))
+        if not found:
+            raise InputError(f"{how_to_set(option)} names row {rows.start}, but no row has that number")
+        places.update(found)
+    return frozenset(places)
 
-_MANY = 10
+
+def mark_given_rows(table: TableSource) -> TableSource:
+    skipped = _places_of(table.grid, table.options, "skip_rows")
+    kept = _places_of(table.grid, table.options, "keep_rows")
+    if both := skipped & kept:
+        raise InputError(f"row {table.grid.numbers[min(both)]} is both to be kept and to be skipped")
+    return replace(table, grid=replace(table.grid, skipped=skipped, kept=kept))
+
+
+def _could_be_an_item(number: int, what: str, is_last: bool = False) -> InputError:
+    last = f"; for the last row, {how_to_set('last_row', 'item or total')} does the same" if is_last else ""
+    return InputError(
+        f"row {number} looks like {what}, but it could be an item. If it is an item, use "
+        f"{how_to_set('keep_rows', str(number))}, and otherwise {how_to_set('skip_rows', str(number))}{last}"
+    )
+
+
+def _one_table(grid: Grid, start: int) -> str:
+    rows = f"{grid.numbers[start]}-{grid.numbers[-1]}"
+    return f"to read the first table alone, use {how_to_set('skip_rows', rows)}"
 
 
 @dataclass
@@ -66,16 +86,12 @@ class _Layout:
     notes: list[str] = field(default_factory=list)
 
 
-def _has_numbers(row: list[Any], columns: Columns) -> bool:
-    return all(numeral(cell_at(row, k)) for k in columns.numbers)
-
-
 def _is_failed_amount(row: list[Any], columns: Columns) -> bool:
     return len(columns.numbers) == 1 and bool(ERROR_VALUE.fullmatch(str(cell_at(row, columns.weight))))
 
 
 def _is_another_header(row: list[Any], apart: bool, columns: Columns) -> bool:
-    if any(numeral(cell_at(row, k)) for k in columns.numbers):
+    if any(measure(cell_at(row, k)) for k in columns.numbers):
         return False
     cells = filled(row)
     if len(cells) < 2 or not all(isinstance(cell, str) and not numeral(cell) for cell in cells):
@@ -89,9 +105,11 @@ def _set_aside(grid: Grid, columns: Columns, rest: list[tuple[int, list[Any]]], 
     """A second table is ignored, unless its rows could be items."""
     (start, header), *body = rest
     title = ", ".join(map(str, filled(header)))
-    could_be_items = any(_has_numbers(row, columns) for _, row in body)
+    could_be_items = any(has_amounts(row, columns) for _, row in body)
     if could_be_items or names_both(titles_in(header), ReadOptions(), OTHER):
-        raise InputError(f"row {grid.numbers[start]} is the header of a second table ({title}); {_ONE_TABLE}")
+        raise InputError(
+            f"row {grid.numbers[start]} is the header of a second table ({title}); {_one_table(grid, start)}"
+        )
     layout.statements += [each for place, row in body for each in pairs_in(row, grid.numbers[place])]
     has_numbers = any(numeral(cell) for _, row in body for cell in row)
     layout.ignored.append(Ignored("table", title, "table" if has_numbers else None))
@@ -102,18 +120,18 @@ def _repeated_header(grid: Grid, place: int, apart: bool, options: ReadOptions, 
     titled = place - 1 in layout.rows and is_remark(layout.rows[place - 1])
     if titled and not options.skip_bad_rows:
         raise InputError(
-            f"row {grid.numbers[place - 1]} is the title of a second table; {_ONE_TABLE}, "
-            "or remove that row if the two are one list"
+            f"row {grid.numbers[place - 1]} is the title of a second table; {_one_table(grid, place - 1)}, "
+            f"and if the two are one list, {how_to_set('skip_rows', str(grid.numbers[place - 1]))}"
         )
     if titled or apart:
         layout.notes.append(f"the header is repeated in row {grid.numbers[place]}; the tables are read as one list")
 
 
-def _drop_remarks(layout: _Layout) -> None:
+def _drop_remarks(layout: _Layout, kept: frozenset[int]) -> None:
     """Lone texts at the end are remarks once something parts them from the items."""
     places = list(layout.rows)
     end = len(places)
-    while end > 1 and is_remark(layout.rows[places[end - 1]]):
+    while end > 1 and places[end - 1] not in kept and is_remark(layout.rows[places[end - 1]]):
         end -= 1
     end = next((k for k in range(end, len(places)) if places[k] > places[k - 1] + 1), len(places))
     layout.remarks = places[end:]
@@ -131,11 +149,14 @@ def _lay_out(grid: Grid, columns: Columns, rows: dict[int, list[Any]], options: 
         if not cells:
             apart = bool(layout.rows)
             continue
-        if not grid.items_only:
+        if not grid.items_only and place not in grid.kept:
             if row == header:
                 _repeated_header(grid, place, apart, options, layout)
                 continue
             if stated := in_place_of_an_item(row, grid.numbers[place], columns):
+                is_replaced = options.capacity is not None and numeral(options.capacity) != numeral(stated[0].cell)
+                if has_amounts(row, columns) and is_replaced and not apart:
+                    raise _could_be_an_item(grid.numbers[place], f"a limit ({stated[0].source.title!r})")
                 layout.statements += stated
                 continue
             if len(cells) == 1 and str(cells[0]).startswith("#") and not _is_failed_amount(row, columns):
@@ -156,7 +177,7 @@ def _lay_out(grid: Grid, columns: Columns, rows: dict[int, list[Any]], options: 
         if apart:
             layout.set_apart.append(place)
         apart = False
-    _drop_remarks(layout)
+    _drop_remarks(layout, grid.kept)
     layout.ignored += in_the_margins(grid, columns, layout.remarks, options)
     return layout
 
@@ -171,8 +192,13 @@ def _bulk_of(table: TableHeader) -> Bulk:
 
 def find_body(table: TableHeader) -> TableBody:
     grid = table.grid
+    if misplaced := [grid.numbers[place] for place in grid.kept if place <= table.columns.row]:
+        raise InputError(f"row {min(misplaced)} cannot be kept as an item, since it is not below the header")
     bulk = _bulk_of(table)
-    layout = _lay_out(grid, table.columns, bulk.other_rows(grid, table.columns.row + 1), table.options)
+    rows = {
+        place: row for place, row in bulk.other_rows(grid, table.columns.row + 1).items() if place not in grid.skipped
+    }
+    layout = _lay_out(grid, table.columns, rows, table.options)
     if not layout.rows:
         raise InputError("there are no items below the header")
     remarks = [f"row {grid.numbers[place]} is a remark below the table, not an item" for place in layout.remarks]
@@ -182,133 +208,57 @@ def find_body(table: TableHeader) -> TableBody:
         bulk=bulk,
         set_apart=tuple(layout.set_apart),
         statements=tuple(layout.statements),
-        dropped=tuple(DroppedRow(place, "remark") for place in layout.remarks),
+        dropped=(
+            *(DroppedRow(place, "remark") for place in layout.remarks),
+            *(DroppedRow(place, "skipped") for place in grid.skipped),
+        ),
     )
 
 
-class _Summaries(NamedTuple):
-    places: set[int]
-    doubt_last: bool  # the last row may be one
-    notes: list[str]
+def _is_total(row: RowSigns, is_structured: bool) -> bool | None:
+    """Decide whether a row is a total or a summary. Return None if it could as well be an item.
+
+    One sign alone never drops a row that has a profit and a weight: a name or a sum may be a coincidence.
+    In a table that `is_structured`, several rows each name and show the total of a section.
+    """
+    if row.has_formula:
+        return True
+    if row.name in ("total", "mean", "summary") and (row.is_incomplete or row.is_in_footer):
+        return True
+    match row.name:
+        case "total":
+            return True if row.summed or row.sums_one_column else None
+        case "mean":
+            return True if row.is_mean else None
+        case "summary" if row.is_last:
+            return None
+        case "weak summary":
+            return True
+        case "none" if row.summed > 1:
+            return True
+        case "has total" if row.summed and (is_structured or (row.is_last and row.summed == row.above > 2)):
+            return True
+        case "has total" | "has sum" if row.summed > 1:
+            return None
+        case "has total" if row.is_last and row.sums_one_column:
+            return None
+    return None if row.may_be_unnamed_total else False
 
 
-def _is_sum_of_some(last: Entry, others: list[Entry]) -> bool:
-    """Whether two or more of the rows add up to it. Among many rows, some always do."""
-    if len(others) > _MOST_FOR_SUBSETS or any(entry.is_run for entry in others):
-        return False
-    sums: set[tuple[Number, Number, bool]] = set()
-    for entry in others:
-        profit, weight = entry.profit or 0, entry.weight or 0
-        sums |= {(p + profit, w + weight, True) for p, w, _ in sums} | {(profit, weight, False)}
-    return (last.profit, last.weight, True) in sums
-
-
-def _summary_rows(entries: list[Entry], set_apart: Sequence[int]) -> _Summaries:
-    last = entries[-1]
-    sure = [entry for entry in entries if _SURE_LABEL.fullmatch(entry.label)]
-    gaps = [place for place in set_apart if place <= last.place]
-    below = gaps[-1] if gaps and last.place - gaps[-1] < _MOST_ROWS else last.place + 1
-    places = {each.place for each in sure if None in (each.profit, each.weight) or each.place >= below}
-
-    closing = []
-    for entry in reversed(entries[1:]):
-        if not _SURE_LABEL.fullmatch(entry.label) and not _LIKELY_LABEL.fullmatch(entry.label):
-            break
-        closing.append(entry.place)
-    if first_gap := next((place for place in gaps if place in closing), None):
-        places |= {place for place in closing if place >= first_gap}
-
-    alone = gaps == [last.place] and len(entries) > 2 and last.place not in places
-    doubt_last = last.place not in places and (last in sure or (alone and _is_sum_of_some(last, entries[:-1])))
-    kept = [entry for entry in sure if entry.place not in places and entry is not last]
-    notes = [f"row {entry.number} is called {entry.label!r}, and is read as an item" for entry in kept]
-    return _Summaries(places, doubt_last, notes)
-
-
-@dataclass
-class _Sums:
-    profit: Number = 0
-    weight: Number = 0
-    rows: int = 0
-
-    def add(self, entry: Entry) -> None:
-        self.profit += entry.profit or 0
-        self.weight += entry.weight or 0
-        self.rows += entry.rows
-
-    def are_shown_by(self, entry: Entry) -> bool:
-        """Whether the row's numbers are these sums, allowing for the rounding of each displayed number."""
-        both = ((entry.profit, self.profit), (entry.weight, self.weight))
-        pairs = [(shown, total) for shown, total in both if shown is not None]
-        if not pairs or not self.rows:
-            return False
-        return all(
-            abs(Decimal(shown) - total) <= _slack(shown, self.rows) + abs(Decimal(total)) * Decimal("1e-12")
-            for shown, total in pairs
-        )
-
-
-def _sums_of(entries: list[Entry]) -> _Sums:
-    sums = _Sums()
-    for entry in entries:
-        sums.add(entry)
-    return sums
-
-
-def _slack(number: Number, rows: int) -> Number:
-    places = 0 if isinstance(number, int) else -int(number.as_tuple().exponent)
-    return Decimal(10) ** -places * min(rows, 4) / 2 if places > 0 else 0
-
-
-def _in_doubt(entry: Entry, guess: str) -> InputError:
-    return InputError(
-        f"row {entry.number} looks like {guess} above it; say what it is with {how_to_set('last_row', 'total or item')}"
-    )
-
-
-def _totals_rows(
-    entries: list[Entry], named: bool, typed: bool, last_row: str | None, summaries: _Summaries
-) -> Iterator[Entry]:
-    """The rows that are totals or subtotals. Where one may as well be an item, ask."""
-    whole, section = _Sums(), _Sums()  # of all items so far, and of those since the last total
-    others = (e.place for e in reversed(entries) if e.place not in summaries.places and not _LABEL.fullmatch(e.label))
-    last_item = next(others, -1)
-    for entry in entries:
-        is_last = entry is entries[-1]
-        labelled, mentioned = bool(_LABEL.fullmatch(entry.label)), bool(_MENTION.search(entry.label))
-        unnamed = named and not entry.label and not entry.is_run
-        suspect = is_last or labelled or mentioned or unnamed
-        adds_up = suspect and (whole.are_shown_by(entry) or section.are_shown_by(entry))
-        is_marked_sum = adds_up and (labelled or mentioned or (unnamed and whole.rows > 1))
-        is_above_all = labelled and whole.rows == 0 and _sums_of(entries[1:]).are_shown_by(entry)
-        is_below_all = labelled and whole.rows > 0 and entry.place > last_item
-        may_be_unmarked = whole.rows > 1 and not typed
-        if is_last and last_row:
-            is_total = last_row == "total"
-        elif entry.place in summaries.places or is_above_all or is_below_all or is_marked_sum:
-            is_total = True
-        elif labelled:
-            raise InputError(
-                f"row {entry.number} is called {entry.label!r} but is not the sum of the items above it; "
-                "remove it, or rename it if it is an item"
-            )
-        elif is_last and ((adds_up and may_be_unmarked) or (mentioned and _is_largest(entry, entries))):
-            raise _in_doubt(entry, "the total of the rows")
-        elif is_last and summaries.doubt_last and may_be_unmarked:
-            raise _in_doubt(entry, "a summary of some rows")
+def _totals(table: TableNumbers, is_structured: bool) -> Iterator[tuple[Entry, RowSigns, bool | None]]:
+    """Yield each row that is or may be a total, with the signs of that and the decision."""
+    scanner = SignScanner(table)
+    for entry in table.entries:
+        signs = scanner.signs_of(entry)
+        if signs is None or entry.place in table.grid.kept:
+            is_total: bool | None = False
+        elif signs.is_last and table.options.last_row:
+            is_total = table.options.last_row == "total"
         else:
-            is_total = False
-        if is_total:
-            section = _Sums()
-            yield entry
-        else:
-            whole.add(entry)
-            section.add(entry)
-
-
-def _is_largest(entry: Entry, entries: list[Entry]) -> bool:
-    weights = (other.heaviest if other.is_run else other.weight for other in entries[:-1])
-    return len(entries) > 2 and all((weight or 0) < (entry.weight or 0) for weight in weights)
+            is_total = _is_total(signs, is_structured)
+        scanner.advance(entry, bool(is_total))
+        if signs and is_total is not False:
+            yield entry, signs, is_total
 
 
 def _without(table: TableNumbers, rows: list[DroppedRow]) -> TableNumbers:
@@ -318,101 +268,94 @@ def _without(table: TableNumbers, rows: list[DroppedRow]) -> TableNumbers:
 
 
 def _without_totals(table: TableNumbers) -> TableNumbers:
-    grid = table.grid
-    if grid.items_only:
+    if table.grid.items_only:
         return table
-    entries = list(table.entries)
-    summaries = _summary_rows(entries, table.set_apart)
-    summaries.places.update(place for place, k in grid.summing_cells if k in table.columns.numbers)
-    totals = list(_totals_rows(entries, table.columns.name is not None, grid.typed, table.options.last_row, summaries))
-    notes = [*summaries.notes, *(f"row {entry.number} is a total, not an item" for entry in totals)]
-    return _without(table.adding(notes), [DroppedRow(entry.place, "total") for entry in totals])
-
-
-def _listing(bad_cells: Sequence[BadCell]) -> str:
-    """Return each fault with the rows that have it, as a sentence."""
-    faults = defaultdict(list)
-    for each in bad_cells:
-        faults[each.fault].append(each.shown)
-    return "; ".join(f"{fault} in {row_list(rows)}" for fault, rows in faults.items())
-
-
-def _advice(cells: list[Any], bad: int, good: int, table: TableNumbers) -> str:
-    """Skipping rows is advised only where it would not hide what is really wrong."""
-    miswritten = [cell for cell in cells if any(map(str.isdigit, str(cell))) and not ERROR_VALUE.fullmatch(str(cell))]
-    if table.options.decimal and any(map(numeral, miswritten)):
-        return f". Is {table.options.decimal!r} really the decimal mark?"
-    if any(str(cell).startswith("=") for cell in cells):
-        return ". Save the table with the values of its formulas"
-    if miswritten or any(unit_in(f"({cell})") for cell in cells):
-        return ". Write each as a plain number, with any unit in the column's title"
-    if not good:
-        return ""
-    if bad >= max(_MANY, good):
-        return f". That is {bad} of {bad + good} rows; are these the right columns?"
-    return f". Correct them, or leave such rows out with {how_to_set('skip_bad_rows')}"
-
-
-def _without_bad_rows(table: TableNumbers) -> TableNumbers:
-    bad_cells = list(bad_amounts(table))
-    if not bad_cells:
-        return table
-    places = dict.fromkeys(each.place for each in bad_cells)
-    good = sum(entry.rows for entry in table.entries) - len(places)
-    if not table.options.skip_bad_rows or not good:
-        unreadable = [each.cell for each in bad_cells if each.cell is not None]
-        raise InputError(_listing(bad_cells) + _advice(unreadable, len(places), good, table))
-    note = f"{len(places)} row(s) left out: {_listing(bad_cells)}"
-    return _without(table.adding([note]), [DroppedRow(place, "bad") for place in places])
-
-
-def _skipped(table: TableNumbers) -> list[int]:
-    """Return the places of the item rows that are left out."""
-    return [row.place for row in table.dropped if row.reason in ("hidden", "bad")]
+    found = list(_totals(table, is_structured=True))
+    sections = [signs for _, signs, is_total in found if is_total and signs.summed]
+    is_structured = len(sections) > 1 and max(signs.summed for signs in sections) > 1 and all(each[2] for each in found)
+    if not is_structured and any(signs.name == "has total" for signs in sections):
+        found = list(_totals(table, is_structured=False))
+    for entry, signs, is_total in found:
+        if is_total is None:
+            is_summary = signs.name in ("summary", "mean") or (signs.may_be_unnamed_total and not signs.summed)
+            what = "a summary of some rows" if is_summary else "the total of the rows"
+            name = f" ({entry.label!r})" if entry.label else ""
+            raise _could_be_an_item(entry.number, f"{what} above it{name}", signs.is_last)
+    notes = [f"row {entry.number} is a total, not an item" for entry, _, _ in found]
+    table = _without(table.adding(notes), [DroppedRow(entry.place, "total") for entry, _, _ in found])
+    return table.adding(
+        f"row {entry.number} is called {entry.label!r}, and is read as an item"
+        for entry in doubtful_items(table)
+        if entry.place not in table.grid.kept and not (table.options.last_row and entry is table.entries[-1])
+    )
 
 
 def choose_items(table: TableNumbers) -> TableItems:
     table = _without_totals(table)
+    grid = table.grid
     single = np.array([entry.place for entry in table.entries if not entry.is_run], np.int64)
     item_rows = np.sort(np.r_[single, table.bulk.places()], kind="stable")
-    if table.options.skip_hidden_rows:
-        hidden = [place for place in single.tolist() if place in table.grid.hidden_rows]
-        table = _without(table, [DroppedRow(place, "hidden") for place in hidden])
-    table = _without_bad_rows(table)
+    hidden = sorted((grid.hidden_rows - grid.kept) & set(single.tolist())) if table.options.skip_hidden_rows else []
+    table = _without(table, [DroppedRow(place, "hidden") for place in hidden])
     if not table.entries:
-        raise InputError("every row below the header is a total or is hidden")
-    return TableItems(
-        **vars(table), item_rows=item_rows, positions=np.flatnonzero(~np.isin(item_rows, _skipped(table)))
-    )
+        raise InputError(f"every row is a total or is hidden; name the items with {how_to_set('keep_rows')}")
+    return TableItems(**vars(table), item_rows=item_rows, positions=np.flatnonzero(~np.isin(item_rows, hidden)))
+
+
+def _listing(table: TableRuleColumns) -> str:
+    """Return each fault with the rows that have it, as a sentence."""
+    faults = defaultdict(list)
+    for place, title, cell, fault in table.bad_cells:
+        shown = "" if is_blank(cell) else f" ({str(cell)!r:.30})" if fault == "is not a number" else f" ({cell})"
+        subject = f"the quantity {title!r}" if fault == "is not a whole number" else repr(title)
+        faults[f"{subject} {fault}"].append(f"{table.grid.numbers[place]}{shown}")
+    return "; ".join(f"{fault} in {row_list(rows)}" for fault, rows in faults.items())
+
+
+def _advice(table: TableRuleColumns, bad_rows: int) -> str:
+    """Say what each plausible meaning of the bad cells needs. Skipping is not advised for a miswritten number."""
+    good = len(table.positions) - bad_rows
+    cells = [each.cell for each in table.bad_cells if each.fault == "is not a number"]
+    miswritten = [cell for cell in cells if any(map(str.isdigit, str(cell))) and not ERROR_VALUE.fullmatch(str(cell))]
+    if table.options.decimal and any(map(numeral, miswritten)):
+        return f"Is {table.options.decimal!r} really the decimal mark?"
+    if any(str(cell).startswith("=") for cell in cells):
+        return "Save the table with the values of its formulas"
+    if miswritten or any(unit_in(f"({cell})") for cell in cells):
+        return (
+            "Write each as a plain number, with any unit in the column's title; "
+            f"if such a row is not an item, use {how_to_set('skip_rows', 'ROW')}"
+        )
+    parts = []
+    if bad_rows >= max(_MANY, good) or not good:
+        parts.append(f"That is {bad_rows} of {bad_rows + good} rows, so check that these are the right columns")
+    if any(map(is_nil, table.bad_cells)):
+        parts.append(f"If an empty cell or a dash means 0, use {how_to_set('empty_as_zero')}")
+    first, *others = table.bad_cells
+    lacks_a_profit = (first.title, first.fault) == (table.columns.titles[table.columns.profit], "is missing")
+    if lacks_a_profit and not others and first.place in (table.item_rows[0], table.item_rows[-1]):
+        parts.append(f"If that row states limits, skip it and give each with {how_to_set('limit')}")
+    if good:
+        parts.append(f"If such rows must not be chosen, leave them out with {how_to_set('skip_bad_rows')}")
+    return ". ".join(parts)
 
 
 def _refuse_lost_musts(table: TableRuleColumns) -> None:
-    """An item that must be taken cannot be skipped."""
-    skipped = _skipped(table)
-    for title in table.rules.must if skipped else ():
-        cells = cells_at(table, title, skipped)
-        if rows := [table.grid.numbers[place] for place, cell in zip(skipped, cells, strict=True) if truth_of(cell)]:
+    """An item that must be taken cannot be left out."""
+    lost = [row.place for row in table.dropped if row.reason in ("hidden", "bad")]
+    for title in table.rules.must if lost else ():
+        cells = cells_at(table, title, lost)
+        if rows := [table.grid.numbers[place] for place, cell in zip(lost, cells, strict=True) if truth_of(cell)]:
             raise InputError(f"{row_list(rows)} would be left out, but {title!r} says that it must be taken")
 
 
-def drop_bad_rule_rows(table: TableRuleColumns) -> TableRuleColumns:
-    if table.bad_cells:
-        listing = _listing(table.bad_cells)
-        is_bad = np.isin(table.places, [each.place for each in table.bad_cells])
-        if is_bad.all():
-            raise InputError(listing)
-        if not table.options.skip_bad_rows:
-            raise InputError(f"{listing}. Correct that, or leave such rows out with {how_to_set('skip_bad_rows')}")
-        note = f"{np.count_nonzero(is_bad)} row(s) left out: {listing}"
-        if table.columns.group is not None:
-            raise InputError(f"a group of three cannot lose an item, and {note}")
-        kept = np.flatnonzero(~is_bad).tolist()
-        table = replace(
-            table.adding([note]),
-            dropped=(*table.dropped, *(DroppedRow(place, "bad") for place in table.places[is_bad].tolist())),
-            positions=table.positions[kept],
-            totals={title: [column[k] for k in kept] for title, column in table.totals.items()},
-            cells={title: [column[k] for k in kept] for title, column in table.cells.items()},
-        )
+def drop_bad_rows(table: TableRuleColumns) -> TableRuleColumns:
+    """Drop the rows with a bad cell in any column that the problem uses, if the user allows that."""
+    if places := sorted({each.place for each in table.bad_cells}):
+        if not table.options.skip_bad_rows or len(places) == len(table.positions):
+            raise InputError(f"{_listing(table)}. {_advice(table, len(places))}")
+        table = table.adding([f"{len(places)} row(s) left out: {_listing(table)}"])
+        table = table.keeping(np.flatnonzero(~np.isin(table.places, places)))
+        table = replace(table, dropped=(*table.dropped, *(DroppedRow(place, "bad") for place in places)), bad_cells=())
     _refuse_lost_musts(table)
     return table

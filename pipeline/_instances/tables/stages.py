@@ -43,15 +43,31 @@ class Columns:
 
 
 class Statement(NamedTuple):
+    """A limit that the table states, such as "Budget, 250"."""
+
     source: CapacitySource
     limit: LimitLabel
     cell: Any
-    unit: str = ""  # in a cell of its own
+    beside: str = ""  # The words in the cell after the number.
 
-    @property
-    def label(self) -> str:
-        """The text that would name its unit."""
-        return f"({self.unit})" if self.unit else self.source.title
+
+class WrittenLimit(NamedTuple):
+    """A limit, with all that was written around its number."""
+
+    rule: Rule
+    place: str  # What to call it in a message.
+    cell: Any
+    statement: Statement | None = None  # It is None for a limit in the options.
+    is_capacity: bool = False
+
+
+class ColumnStyle(NamedTuple):
+    """How the numbers of a column are written."""
+
+    mark: str  # The decimal mark.
+    currency: str
+    unit: str  # The words after every number.
+    is_percent: bool
 
 
 class Entry(NamedTuple):
@@ -104,14 +120,14 @@ class Bulk:
 
 class DroppedRow(NamedTuple):
     place: int
-    reason: Literal["remark", "total", "hidden", "bad"]
+    reason: Literal["remark", "total", "hidden", "bad", "skipped"]
 
 
 class BadCell(NamedTuple):
     place: int
-    fault: str  # For example, "'cost' is negative".
-    shown: str  # The row's number, with the cell where that helps.
-    cell: Any = None  # It is set if the cell is filled and is not a number.
+    title: str
+    cell: Any
+    fault: Literal["is missing", "is not a number", "is negative", "is not a whole number"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -145,8 +161,7 @@ class TableBody(TableHeader):
 class TableNumbers(TableBody):
     entries: Sequence[Entry]
     evidence: set[str]  # The decimal marks that some profit or weight cannot do without.
-    marks: Mapping[int, str]  # The decimal mark of the profit column and of the weight column.
-    currencies: Mapping[int, str]
+    styles: Mapping[str, ColumnStyle]  # Of each column whose numbers have been read, by title.
 
     def mark_of(self, column: Column, places: list[str]) -> str:
         """Return the decimal mark of further numbers in this table. `places` names each of them for errors."""
@@ -175,6 +190,7 @@ class TableLimits(TableRules):
     capacity: Rule | None
     capacity_source: CapacitySource | None
     stated: Mapping[Rule, CapacitySource]  # The limits in the file, other than the capacity.
+    written: tuple[WrittenLimit, ...]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -185,8 +201,24 @@ class TableRuleColumns(TableLimits):
     cells: Mapping[str, list[Any]]  # The cells of the other columns that rules name.
     bad_cells: tuple[BadCell, ...]
 
+    def keeping(self, items: Integers) -> Self:
+        """Return a copy that has only these items, in this order."""
+        order = items.tolist() if self.totals or self.cells else []
+        return replace(
+            self,
+            positions=self.positions[items],
+            totals={title: [column[k] for k in order] for title, column in self.totals.items()},
+            cells={title: [column[k] for k in order] for title, column in self.cells.items()},
+        )
+
+    def amounts(self, is_weight: bool) -> Digits | list[Any]:
+        """Return the items' weights, or their profits."""
+        single = {each.place: each.weight if is_weight else each.profit for each in self.entries if not each.is_run}
+        return self.bulk.numbers(self.columns.weight if is_weight else self.columns.profit, single, self.places)
+
 
 @dataclass(frozen=True, kw_only=True)
 class TableProblem(TableRuleColumns):
     problem: LinearProblem
     names: tuple[str, ...] | None
+    assumptions: tuple[str, ...]  # What a proof holds only for.

@@ -5,15 +5,25 @@ from collections.abc import Iterator, Mapping
 from itertools import pairwise
 from typing import Any
 
-from pipeline._instances.numerals import numeral
+from pipeline._instances.numerals import measure, numeral
 from pipeline._instances.reading import CapacitySource
 from pipeline._instances.tables.grids import UNCALCULATED, Grid, cell_at, filled, is_blank
-from pipeline._instances.tables.labels import LimitLabel, as_subject, is_about, limit_in, unit_in, words
+from pipeline._instances.tables.labels import (
+    LimitLabel,
+    as_subject,
+    is_about,
+    is_supply_label,
+    limit_in,
+    unit_of_word,
+    words,
+)
 from pipeline._instances.tables.stages import Columns, Statement
 
 
 def _is_number(cell: Any) -> bool:
-    return cell is UNCALCULATED or numeral(cell) is not None
+    """Return whether the cell could be a limit's number, which may have a known unit after it."""
+    read = measure(cell)
+    return cell is UNCALCULATED or (read is not None and (not read.unit or unit_of_word(read.unit) is not None))
 
 
 def pairs_in(cells: list[Any], number: int) -> list[Statement]:
@@ -27,16 +37,17 @@ def pairs_in(cells: list[Any], number: int) -> list[Statement]:
     found = []
     for k, (label, cell) in enumerate(pairwise(parts)):
         if isinstance(label, str) and _is_number(cell) and (limit := limit_in(label)):
-            after = parts[k + 2] if k + 2 < len(parts) else ""
-            unit = after if isinstance(after, str) and unit_in(f"({after})") else ""
-            found.append(Statement(CapacitySource("row", label, number), limit, cell, unit))
+            after = cell_at(parts, k + 2)
+            is_next_label = _is_number(cell_at(parts, k + 3))
+            beside = after if isinstance(after, str) and not numeral(after) and not is_next_label else ""
+            found.append(Statement(CapacitySource("row", label, number), limit, cell, beside))
     return found
 
 
 def _under_columns(row: list[Any], number: int, columns: Columns) -> list[Statement]:
     """A row such as "Limit, , 10, 5", with each number under the column that it limits."""
     label, *cells = filled(row)
-    limit = limit_in(label) if isinstance(label, str) else None
+    limit = LimitLabel({"limit"}, "") if is_supply_label(label) else limit_in(label)
     if limit is None or limit.subject or not cells or not all(map(_is_number, cells)):
         return []
     if not is_blank(cell_at(row, columns.profit)) or (len(cells) == 1 and limit.marks != {"limit"}):
@@ -48,16 +59,21 @@ def _under_columns(row: list[Any], number: int, columns: Columns) -> list[Statem
     ]
 
 
+def has_amounts(row: list[Any], columns: Columns) -> bool:
+    """Return whether the row has a profit and a weight, as an item does."""
+    return all(cell_at(row, k) is UNCALCULATED or measure(cell_at(row, k)) for k in columns.numbers)
+
+
 def in_place_of_an_item(row: list[Any], number: int, columns: Columns) -> list[Statement]:
     """What a row below the header states, if that is all it does. An item may well be called "Max" or "Cap"."""
     cells = filled(row)
-    is_whole = all(_is_number(cell_at(row, k)) for k in columns.numbers)
+    is_whole = has_amounts(row, columns)
     if is_whole and (len(columns.numbers) == 2 or len(cells) > 2):
         return []
     if under := _under_columns(row, number, columns):
         return under
     found = pairs_in(row, number)
-    if len(found) != 1 or len(cells) > (3 if found[0].unit else 2) or not isinstance(cells[0], str):
+    if len(found) != 1 or len(cells) > (3 if unit_of_word(found[0].beside) else 2) or not isinstance(cells[0], str):
         return []
     limit = found[0].limit
     label = words(found[0].source.title)
@@ -73,7 +89,7 @@ def around_the_items(grid: Grid, columns: Columns, rows: Mapping[int, list[Any]]
             yield Statement(CapacitySource("field", key), limit, value)
     for title, label, value in grid.limits:
         yield Statement(CapacitySource("field", label), LimitLabel({"capacity"}, as_subject(title)), value)
-    for place in range(columns.row + 1):
+    for place in grid.above(columns.row + 1):
         cells = grid.rows[place]
         if place == columns.row and not columns.headless:
             cells = cells[max(columns.roles.values()) + 1 :]

@@ -14,6 +14,8 @@ from solvers import InputError
 
 _DELIMITERS = "\t;|,"
 ONE_COLUMN = "\x1f"  # a delimiter that text does not hold
+_DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " "}
+_LABELLED_LINE = re.compile(r'(?m)^([^\W\d][^\d\n:="]*[:=] *\S+)$')  # For example, "Max weight: 10".
 _FORMATS = {"\t": "TSV", " ": "text in columns"}
 
 
@@ -29,12 +31,27 @@ def _gives_a_header(sample: str, delimiter: str, options: ReadOptions) -> bool:
     return any(names_both([cell.strip('" ') for cell in line.split(delimiter)], options, OTHER) for line in lines)
 
 
+def _gives_numbers(sample: str, delimiter: str) -> bool:
+    lines = (line for line in sample.split("\n") if delimiter in line)
+    return any(numeral(cell.strip('" ')) for line in lines for cell in line.split(delimiter))
+
+
+def _given_delimiter(options: ReadOptions) -> str | None:
+    if options.delimiter is None:
+        return None
+    delimiter = _DELIMITER_NAMES.get(str(options.delimiter), str(options.delimiter))
+    if len(delimiter) != 1 or delimiter in '"\r\n':
+        raise InputError(f"the delimiter is {delimiter!r}; it must be one character, `tab` or `space`")
+    return delimiter
+
+
 def _likeliest_delimiter(sample: str, options: ReadOptions) -> str:
     scores = {delimiter: max(_widths(sample, delimiter).values(), default=0) for delimiter in _DELIMITERS}
     # Commas occur inside names and numbers too, so another delimiter wins unless it is clearly less regular.
     regular = [each for each in _DELIMITERS if scores[each] >= max(2, 0.75 * max(scores.values()))]
     if len(regular) > 1:
         regular = [each for each in regular if _gives_a_header(sample, each, options)] or regular
+        regular = [each for each in regular if _gives_numbers(sample, each)] or regular
     best = next(iter(regular), None)
     return best or next((each for each in _DELIMITERS if scores[each]), " ")
 
@@ -64,6 +81,15 @@ def _is_one_column(sample: str, delimiter: str, options: ReadOptions) -> bool:
     return True
 
 
+def _lines_as_columns(rows: list[list[str]], options: ReadOptions) -> list[list[str]] | None:
+    """Return the items of a text that has a long line of numbers for each title in the order."""
+    lines = list(filter(any, rows)) if options.titles else []
+    if len(lines) < 2 or len(lines) != len(options.titles) or len(set(map(len, lines))) > 1:
+        return None
+    is_long = len(lines[0]) > 2 * len(lines) and all(numeral(cell) for line in lines for cell in line)
+    return list(map(list, zip(*lines, strict=True))) if is_long else None
+
+
 def from_text(text: str, options: ReadOptions) -> Grid:
     lines = text.count("\n")
     first_line = 1
@@ -73,8 +99,9 @@ def from_text(text: str, options: ReadOptions) -> Grid:
         text = text[declared.end() :]
         first_line = 2
     sample = "\n".join(text[: 2**17].split("\n")[:200])
-    delimiter = declared[1] if declared else _likeliest_delimiter(sample, options)
-    if not declared and _is_one_column(sample, delimiter, options):
+    stated = _given_delimiter(options) or (declared[1] if declared else None)
+    delimiter = stated or _likeliest_delimiter(sample, options)
+    if not stated and _is_one_column(sample, delimiter, options):
         delimiter = ONE_COLUMN
     widths = _widths(sample, delimiter)
     width = max(widths, key=lambda each: (widths[each], each), default=1)
@@ -82,6 +109,7 @@ def from_text(text: str, options: ReadOptions) -> Grid:
 
     if delimiter == " ":
         text = re.sub(r"(?m)^[ \t]+|[ \t]+$", "", text)
+        text = _LABELLED_LINE.sub(r'"\1"', text)  # The spaces in a label do not separate cells.
     elif is_large(lines) and delimiter in _DELIMITERS + ONE_COLUMN:
         from pipeline._instances.tables.sources.columnar import split_in_bulk
 
@@ -93,4 +121,13 @@ def from_text(text: str, options: ReadOptions) -> Grid:
         rows.append(row)
         numbers.append(line)
         line += taken
+    if columns := _lines_as_columns(rows, options):
+        return Grid(
+            columns,
+            range(1, len(columns) + 1),
+            name,
+            delimiter=delimiter,
+            items_only=True,
+            notes=("each line is read as a column, since there is one for each title",),
+        )
     return Grid(rows, numbers, name, delimiter=delimiter)

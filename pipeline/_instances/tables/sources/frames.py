@@ -12,7 +12,7 @@ from solvers import InputError
 def from_columns(columns: Mapping[Any, list[Any]], kind: str) -> Grid:
     rows = [[str(name) for name in columns], *map(list, zip_longest(*columns.values()))]
     check_size(len(rows) - 1)
-    return Grid(rows, range(len(rows)), kind, typed=True)
+    return Grid(rows, range(len(rows)), kind, typed=True, is_from_columns=True)
 
 
 def _cells(column: Any) -> list[Any]:
@@ -41,7 +41,7 @@ def _in_bulk(frame: Any, kind: str) -> Grid | None:
             return None  # its integers may have lost digits
         columns.append(pa.concat_arrays([pa.nulls(1, cells.type), cells]))
     rows = ColumnRows(columns, {0: [str(name) for name in frame.columns]})
-    return Grid(rows, range(len(rows)), kind, typed=True)
+    return Grid(rows, range(len(rows)), kind, typed=True, is_from_columns=True)
 
 
 def from_frame(frame: Any, kind: str = "DataFrame") -> Grid:
