@@ -52,7 +52,8 @@ class ReadOptions:
     """What a file cannot say for itself."""
 
     capacity: Any = _option("C", "The capacity or budget, in place of the file's.")
-    profit: str | None = _option("COLUMN", "The column of profits.", only_for="table")
+    profit: str | None = _option("COLUMN", "The column of profits, or `count` for the most items.", only_for="table")
+    minimize: str | None = _rule("COLUMN", "Find the least total of a column, or of `count`.", aliases=("--minimise",))
     weight: str | None = _option("COLUMN", "The column of weights or costs.", only_for="table")
     name: str | None = _option("COLUMN", "The column of names.", only_for="table")
     group: str | None = _option("COLUMN", "The column of groups; '' ignores it.", may_be_empty=True, only_for="table")
@@ -65,6 +66,9 @@ class ReadOptions:
     per: Texts = _rule("RULE", "On items by value, as in 'team<=3' or 'position:GK=2'.", repeats=True)
     must: Texts = _rule("COLUMN", "A yes/no column of items to take.", repeats=True)
     never: Texts = _rule("COLUMN", "A yes/no column of items to leave.", repeats=True)
+    requires: Texts = _rule("COLUMN", "A column that names the items that each item needs.", repeats=True)
+    excludes: Texts = _rule("COLUMN", "A column that names the items that each item rules out.", repeats=True)
+    allow_negative: bool = _switch("Negative numbers are data, and not errors.", only_for="table")
     order: Texts = _option("COLUMNS", "The columns of a file without a header, such as weight,profit.")
     format: str | None = _option("NAME", "The format of a text file, such as table, plain or orlib.", only_for="text")
     delimiter: str | None = _option(
@@ -99,6 +103,13 @@ class ReadOptions:
         return [
             name for name, value in values.items() if value is not None and value is not False and name not in unset
         ]
+
+    @property
+    def objective(self) -> str | None:
+        """The column whose total is to be the most or the least, if the user names one."""
+        if self.minimize is not None and self.profit is not None:
+            raise InputError(f"a problem has one objective, so give {how_to_set('profit')} or {how_to_set('minimize')}")
+        return self.profit if self.minimize is None else self.minimize
 
     @property
     def has_rules(self) -> bool:

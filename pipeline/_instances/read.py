@@ -35,7 +35,7 @@ from solvers import DiscountedKnapsack, InputError, InputWarning, Knapsack
 from solvers._common.digits import Digits
 from solvers._common.errors import unknown
 from solvers._common.numbers import Integers, Scaled, scale_digits, unscale
-from solvers._problems.rules.wording import UNLIMITED_WORD
+from solvers._problems.rules.wording import UNLIMITED_WORD, means_count
 
 _SUFFIXES = re.compile(r"\.(txt|csv|tsv|kp|dat|in|ukp|jsonl?|xls[xm]|parquet|pb)$", re.IGNORECASE)
 _FENCED = re.compile(r"```\w*\n")
@@ -70,7 +70,8 @@ def read(source: Any, **options: Any) -> list[Instance]:
 
 
 def _warnings(instance: Instance) -> list[str]:
-    found = [*instance.notes, *(warnings_about(instance.reading) if instance.reading else ())]
+    notes = [note for note in instance.notes if note != instance.problem.rounding]  # `solve` warns of rounding.
+    found = [*notes, *(warnings_about(instance.reading) if instance.reading else ())]
     if instance.source:
         return [f"{instance.source}: {message}" for message in found]
     if instance.positions:
@@ -99,7 +100,7 @@ def _unused_options(reading: Reading, options: ReadOptions, is_text: bool) -> li
         flag = FLAGS[option]
         if flag.only_for and not kinds.get(flag.only_for, flag.only_for == reading.format):
             cause = f"{how_to_set(option)} does not apply to the format {reading.format!r}"
-            if flag.is_essential:
+            if flag.is_essential or (option == "profit" and means_count(options.profit, ())):
                 raise InputError(f"{cause}; if the file is a table, use {how_to_set('format', 'table')}")
             notes.append(f"{cause}, and is not used")
     return notes
@@ -262,15 +263,21 @@ def _with_capacity(instance: Instance, options: ReadOptions, marks: set[str]) ->
         return instance
     assert isinstance(problem, Knapsack | DiscountedKnapsack)
 
+    capacity = given_capacity(options.capacity, options.decimal, marks)
+    if problem.has_stand_ins and capacity > problem.stated_capacity:
+        raise InputError("its numbers have too many decimals to be scaled for a larger capacity; change it in the file")
+
     def column(values: Integers, decimals: int, name: str, rounding: str) -> Scaled:
         return scale_digits(Digits(values, np.full(len(values), decimals, np.int16)), name, rounding)
 
     changed = type(problem)(
         column(problem.profits, problem.profit_decimals, "profit", ROUND_HALF_EVEN),
         column(problem.weights, problem.weight_decimals, "weight", ROUND_CEILING),
-        given_capacity(options.capacity, options.decimal, marks),
+        capacity,
     )
     changed.rounding = problem.rounding
+    if problem.has_stand_ins:
+        changed.has_stand_ins = True
     return replace(instance, problem=changed, optimum=None, reading=replace(reading, capacity=CapacitySource("option")))
 
 

@@ -9,13 +9,13 @@ import numpy as np
 
 from pipeline._instances.instance import Instance
 from pipeline._instances.marks import given_number
-from pipeline._instances.options import ReadOptions
+from pipeline._instances.options import ReadOptions, how_to_set
 from pipeline._instances.reading import Ignored, Role
 from solvers import InputError, Knapsack, KnapsackWithRules, MultidimensionalKnapsack
 from solvers._common.numbers import SUM_LIMIT, Number, Scaled, exact
 from solvers._problems import LinearProblem
-from solvers._problems.rules.assembly import Table, assemble
-from solvers._problems.rules.wording import UNLIMITED_WORD, Rule, Rules, parse_rules
+from solvers._problems.rules.assembly import RuleColumns, assemble
+from solvers._problems.rules.wording import COUNT, UNLIMITED_WORD, Rule, Rules, find_column, means_count, parse_rules
 from solvers._problems.use import Sense
 
 
@@ -23,11 +23,20 @@ def given_rules(
     titles: Sequence[str], options: ReadOptions, marks_in_file: set[str], with_units: bool = False
 ) -> Rules:
     def read_number(text: str, what: str) -> Number:
-        return exact(given_number(text, f"{what}:", options.decimal, marks_in_file, with_units), what)
+        number = given_number(text, f"{what}:", options.decimal, marks_in_file, with_units)
+        return signed_if_allowed(number, what, options)
 
-    return parse_rules(
-        titles, options.limit, options.per, options.quantity, options.must, options.never, read_number=read_number
-    )
+    given = {
+        name: getattr(options, name) for name in ("limit", "per", "quantity", "must", "never", "requires", "excludes")
+    }
+    rules = parse_rules(titles, **given, allow_negative=options.allow_negative, read_number=read_number)
+    return replace(rules, minimizes=options.minimize is not None)
+
+
+def signed_if_allowed(number: Number, what: str, options: ReadOptions) -> Number:
+    if number < 0 and not options.allow_negative:
+        raise InputError(f"{what} is {number}; it must not be negative without {how_to_set('allow_negative')}")
+    return exact(number, what, signed=True)
 
 
 def in_place_of(column: str | None, sense: Sense, given: Rules) -> Rule | None:
@@ -39,7 +48,12 @@ def in_place_of(column: str | None, sense: Sense, given: Rules) -> Rule | None:
 
 def roles_of(rules: Rules) -> dict[str, Role]:
     roles: dict[str, Role] = {"quantity": rules.quantity} if rules.quantity else {}
-    for role, titles in (("must", rules.must), ("never", rules.never)):
+    for role, titles in (
+        ("must", rules.must),
+        ("never", rules.never),
+        ("requires", rules.requires),
+        ("excludes", rules.excludes),
+    ):
         if titles:
             roles[role] = titles[0] if len(titles) == 1 else tuple(titles)
     return roles
@@ -55,7 +69,7 @@ def in_words(rules: Rules) -> list[str]:
     return words
 
 
-def simplest_problem(profits: Any, rules: Rules, table: Table) -> LinearProblem:
+def simplest_problem(profits: Any, rules: Rules, table: RuleColumns) -> LinearProblem:
     """Of a plain type where the rules are upper limits on totals and nothing else."""
     parts = assemble(profits, rules, table)
     ruled = KnapsackWithRules.of(parts)
@@ -110,10 +124,15 @@ def with_rules(instance: Instance, options: ReadOptions) -> Instance:
     def place(item: int) -> str:
         return repr(instance.item_names[item]) if instance.item_names else f"item {item}"
 
-    table = Table(amounts, {title: column.tolist() for title, column in cells.items()}, place)
+    table = RuleColumns(amounts, {title: column.tolist() for title, column in cells.items()}, place)
+    roles = {**reading.roles, **roles_of(given)}
+    if options.objective is not None and given.minimizes:
+        is_count = means_count(options.objective, list(amounts))
+        title = COUNT if is_count else find_column(options.objective, list(amounts), "minimize")
+        profits = Scaled(np.ones(problem.size, np.int64)) if is_count else amounts[title]
+        roles["minimize"] = title
     ruled = simplest_problem(profits, replace(given, limits=own + given.limits), table)
     ruled.rounding = "; ".join(filter(None, (problem.rounding, ruled.rounding)))
     ignored = (*reading.ignored, *(Ignored("limit", rule.name, value=rule.number) for rule in replaced))
-    roles = {**reading.roles, **roles_of(given)}
     reading = replace(reading, roles=roles, capacity=capacity, applied=tuple(in_words(given)), ignored=ignored)
     return replace(instance, problem=ruled, optimum=None, reading=reading)

@@ -76,7 +76,7 @@ def read_pabulib(text: str, name: str, options: ReadOptions) -> Instance:
         _check_count(meta, "num_projects", projects)
 
     stated = ("votes", "score") if kind in ("approval", "choose-1") else ("score",)
-    profit = options.profit or next((title for title in stated if title in header), None)
+    profit = options.objective or next((title for title in stated if title in header), None)
     if profit is None:
         if kind not in ("approval", "choose-1", "cumulative", "scoring"):
             raise InputError(
@@ -107,4 +107,8 @@ def read_pabulib(text: str, name: str, options: ReadOptions) -> Instance:
         ),
     )
     weight = options.weight or ("cost" if "cost" in header else None)
-    return read_table(grid, name, replace(options, profit=profit, weight=weight, group=options.group or ""))
+    return read_table(
+        grid,
+        name,
+        replace(options, profit=None if options.minimize else profit, weight=weight, group=options.group or ""),
+    )

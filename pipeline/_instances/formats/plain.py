@@ -59,11 +59,11 @@ def _commented_order(text: str) -> list[str]:
 
 
 def _pairs(head: Head, order: list[str], name: str, options: ReadOptions) -> Instance:
-    if options.profit_percent:  # Only the table reader applies it.
+    if options.profit_percent or options.allow_negative:  # Only the table reader applies these.
         instance = _as_table(head, order or ["profit", "weight"], name, options)
         assert instance.reading is not None
         return replace(instance, reading=replace(instance.reading, order_assumed=not order))
-    roles = find_roles(order or ["profit", "weight"], options)
+    roles = find_roles(order or ["profit", "weight"], replace(options, minimize=None))
     if head.has_lists:
         columns = [numbers(line.words, [line.number] * len(line.words), options) for line in head.body]
     else:

@@ -103,7 +103,7 @@ class _ArrowBulk(Bulk):
         column = Digits(self.digits[k].digits[places], self.digits[k].places[places])
         positions = np.flatnonzero(~self.is_ordinary[places])
         values = [others[place] for place in places[positions].tolist()]
-        if written := from_texts(map(str, values)):
+        if min(values, default=0) >= 0 and (written := from_texts(map(str, values))):
             column.digits[positions] = written.digits
             column.places[positions] = written.places
             return column

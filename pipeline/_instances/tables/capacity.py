@@ -83,7 +83,7 @@ def on_the_weight(statements: list[Statement], table: TableNumbers) -> list[Stat
     capacities = [each for each in bare if each.limit.marks & CAPACITY_WORDS and each not in budgets]
 
     unused = (k for k in range(len(columns.titles)) if k != columns.weight)
-    prices = [k for k in unused if is_money(columns.titles[k]) and not (k == columns.profit and options.profit)]
+    prices = [k for k in unused if is_money(columns.titles[k]) and not (k == columns.profit and options.objective)]
     if budgets and prices and not is_money(weight):
         if named or capacities or options.capacity is not None:
             return named + capacities

@@ -20,7 +20,7 @@ from pipeline._instances.tables.stages import Columns, TableHeader, TableSource
 from pipeline._instances.tables.statements import pairs_in
 from pipeline._instances.tables.vocabulary import HEADERS, NUMBERING_TITLES
 from solvers import InputError
-from solvers._problems.rules.wording import as_list, folded, split_rule
+from solvers._problems.rules.wording import as_list, folded, means_count, split_rule
 
 NOT_A_TABLE = "it is neither a known benchmark format nor a table with a header row such as `name,profit,weight`"
 
@@ -124,7 +124,9 @@ def _without_header(grid: Grid, titles: list[str], options: ReadOptions) -> Colu
         )
     # An item with bad numbers may come first. Only a lone cell above the items is a title.
     start = min([start, *(place for place, row in rows if len(filled(row)) > 1)])
-    return Columns(start - 1, titles, True, **find_roles(titles, options))
+    return Columns(
+        start - 1, titles, True, counts_items=means_count(options.objective, titles), **find_roles(titles, options)
+    )
 
 
 def _check_guessed_profit(
@@ -132,7 +134,7 @@ def _check_guessed_profit(
 ) -> None:
     """A title such as "Votes" is taken for the profit only if its numbers could be that, and no other title could."""
     k = roles["profit"]
-    if options.profit or k == roles["weight"] or keyword(titles[k]) in HEADERS["profit"]:
+    if options.objective or k == roles["weight"] or keyword(titles[k]) in HEADERS["profit"]:
         return
     numbers = {j: [read for row in items if (read := numeral(cell_at(row, j)))] for j in range(len(titles))}
     others = [j for j, title in enumerate(titles) if title and numbers[j] and j not in roles.values()]
@@ -175,7 +177,7 @@ def _find_columns(grid: Grid, options: ReadOptions) -> Columns:
         return _without_header(grid, options.titles, options)
     found = header_row(grid, options)
     place = found[1] if found else _likeliest_header(grid)
-    if place is None and _is_one_column(rows) and len(rows) > 2 and not (options.profit or options.weight):
+    if place is None and _is_one_column(rows) and len(rows) > 2 and not (options.objective or options.weight):
         return _without_header(grid, ["amount"], options)
     if place is None:
         raise _no_header(grid)
@@ -188,10 +190,10 @@ def _find_columns(grid: Grid, options: ReadOptions) -> Columns:
     _check_guessed_profit(titles, items, roles, options)
     if not options.name and (name := _name_column(titles, items, roles, options)) is not None:
         roles["name"] = name
-    return Columns(place, titles, False, **roles)
+    return Columns(place, titles, False, counts_items=means_count(options.objective, titles), **roles)
 
 
-def _stated_limits(grid: Grid, titles: list[str], profit: int) -> list[LimitLabel]:
+def _stated_limits(grid: Grid, titles: list[str], profit: int | None) -> list[LimitLabel]:
     """The labels of limits at either end of the table, in its fields and among its titles."""
     ending = range(max(0, len(grid.rows) - OPENING_ROWS), len(grid.rows))
     limits = [limit for label in (*titles, *(key for key, _ in grid.fields)) if (limit := limit_in(label))]
@@ -207,12 +209,21 @@ def _stated_limits(grid: Grid, titles: list[str], profit: int) -> list[LimitLabe
 
 
 def _weight_by_limits(grid: Grid, options: ReadOptions) -> ReadOptions | None:
+    """Return the options with a weight that the limits point to. Without any, the profit may stand in for it."""
     headers = [options.titles] if options.titles else [titles_in(row) for _, row in grid.opening()]
-    titles = next((each for each in headers if matches(each, "profit", options, OTHER)), [])
-    profits = matches(titles, "profit", options, OTHER)
-    if len(profits) != 1 or options.weight is not None or options.profit_percent:
+    if all(means_count(options.objective, each) for each in headers):
+        place = None if options.titles else _likeliest_header(grid)
+        titles = options.titles if place is None else titles_in(grid.rows[place])
+        profits = []
+    else:
+        titled = (each for each in headers if not means_count(options.objective, each))
+        titles = next((each for each in titled if matches(each, "profit", options, OTHER)), [])
+        profits = matches(titles, "profit", options, OTHER)
+        if len(profits) != 1:
+            return None
+    if options.weight is not None or options.profit_percent:
         return None
-    stated = _stated_limits(grid, titles, profits[0])
+    stated = _stated_limits(grid, titles, next(iter(profits), None))
     named = {folded(split_rule(text, "limit")[0]).strip('"') for text in as_list(options.limit)}
     limited = [
         k
@@ -222,22 +233,29 @@ def _weight_by_limits(grid: Grid, options: ReadOptions) -> ReadOptions | None:
     ]
     rivals = matches(titles, "weight", options, OTHER)
     if options.capacity is not None or any(limit.is_capacity for limit in stated):
-        left = [k for k in rivals if k not in limited]  # the capacity is on the one that has no limit of its own
+        left = [k for k in rivals if k not in limited]  # The capacity is on the one that has no limit of its own.
         candidates = left if len(left) == 1 else []
     else:
         candidates = [k for k in rivals if k in limited] + limited
-        if options.limit or (options.per and not rivals):
+        if options.limit or options.minimize or ((options.per or options.excludes) and not rivals):
             candidates += profits
-    return replace(options, profit=titles[profits[0]], weight=titles[candidates[0]]) if candidates else None
+    if not candidates:
+        return None
+    profit = options.profit if options.objective else titles[profits[0]]
+    return replace(options, profit=profit, weight=titles[candidates[0]])
 
 
 def find_header(table: TableSource) -> TableHeader:
     """Where the titles name no weight or several, the limits may show which column it is."""
     try:
-        return TableHeader(**vars(table), columns=_find_columns(table.grid, table.options), is_weightless=False)
+        columns = _find_columns(table.grid, table.options)
+        is_weightless = False
     except InputError:
         chosen = _weight_by_limits(table.grid, table.options)
         if chosen is None:
             raise
-    columns = _find_columns(table.grid, chosen)
-    return TableHeader(**vars(table), columns=columns, is_weightless=columns.profit == columns.weight)
+        columns = _find_columns(table.grid, chosen)
+        is_weightless = columns.objective == columns.titles[columns.weight]
+    if columns.counts_items and table.options.profit_percent:
+        raise InputError(f"{how_to_set('profit_percent')} does not apply when the items are counted")
+    return TableHeader(**vars(table), columns=columns, is_weightless=is_weightless)

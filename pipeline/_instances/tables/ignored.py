@@ -3,7 +3,6 @@
 An option is advised only if the cells that were looked at allow it.
 """
 
-import re
 from collections.abc import Iterator
 from dataclasses import replace
 from decimal import ROUND_CEILING, Decimal
@@ -13,10 +12,19 @@ from pipeline._instances.numerals import numeral, plain_text
 from pipeline._instances.reading import Advice, Ignored
 from pipeline._instances.tables.grids import ROWS_LOOKED_AT, UNCALCULATED, Grid, cell_at, filled
 from pipeline._instances.tables.labels import limit_in, word_set
+from pipeline._instances.tables.links import names_in, naming_columns
 from pipeline._instances.tables.rule_kinds import rule_in
 from pipeline._instances.tables.stages import Columns, TableNumbers, TableProblem
 from pipeline._instances.tables.statements import is_beside
-from pipeline._instances.tables.vocabulary import ABSENT_VALUES, CATEGORY_WORDS, ITEM_COUNTS, MUST_WORDS, NEVER_WORDS
+from pipeline._instances.tables.vocabulary import (
+    ABSENT_VALUES,
+    CATEGORY_WORDS,
+    EXCLUDES_WORDS,
+    ITEM_COUNTS,
+    MUST_WORDS,
+    NEVER_WORDS,
+    REQUIRES_WORDS,
+)
 from solvers import InputError
 from solvers._common.numbers import Integers, Number
 from solvers._problems.rules.cells import is_endless, label_of, truth_of
@@ -27,11 +35,13 @@ _MOST_RESOURCES = 8  # A table with more unused columns of numbers than this is 
 
 def _names_other_items(rows: list[list[Any]], k: int, columns: Columns) -> bool:
     """Return whether every filled cell of the column lists other items by name, whatever its title is."""
-    own = [label_of(cell_at(row, columns.name)) for row in rows]
-    names = {name for name in own if name and not numeral(name)}
-    texts = [label_of(cell_at(row, k)) for row in rows]
-    cells = [(name, set(re.split(r"\s*[;,|]\s*", text))) for name, text in zip(own, texts, strict=True) if text]
-    return bool(cells) and all(parts <= names and name not in parts for name, parts in cells)
+    cells = [names_in(cell_at(row, k)) for row in rows]
+    for j in naming_columns(columns) if any(cells) else ():
+        own = [folded(label_of(cell_at(row, j))) for row in rows]
+        names = set(own)
+        if all(parts <= names and name not in parts for name, parts in zip(own, cells, strict=True)):
+            return not any(numeral(name) for parts in cells for name in parts)  # Small numbers match by chance.
+    return False
 
 
 def _unused_columns(grid: Grid, columns: Columns, items: Integers, limits: set[str]) -> Iterator[Ignored]:
@@ -108,6 +118,11 @@ class _Adviser:
             half = (Decimal(sum(numbers)) / 2).to_integral_value(ROUND_CEILING)
             return [self._limit(title, "<=", half, is_example=True)]
         found = word_set(title)
+        if part.rule == "dependency" and not found & {"constraint", "rule"}:
+            likely = [
+                option for option, own in (("requires", REQUIRES_WORDS), ("excludes", EXCLUDES_WORDS)) if found & own
+            ]
+            return [Advice(option, title) for option in likely or ("requires", "excludes")]
         if part.rule == "yes/no" and all(truth_of(cell) is not None for cell in cells):
             likely = [option for option, own in (("must", MUST_WORDS), ("never", NEVER_WORDS)) if found & own]
             return [Advice(option, title) for option in likely or ("must", "never")]
@@ -133,12 +148,12 @@ class _Adviser:
 
     def _names(self, advice: Advice, title: str | None) -> bool:
         """Whether the advice, when given, is taken to name that column."""
-        given = dict.fromkeys(("limit", "per", "quantity", "must", "never")) | {advice.option: advice.value}
+        given: dict[str, Any] = {advice.option: advice.value}
         try:
             rules = parse_rules(self._titles, **given, read_number=lambda *_: 0)
         except InputError:
             return False
-        named = [rules.quantity, *rules.must, *rules.never, *(rule.column or title for rule in rules.limits)]
+        named = [rules.quantity, *rules.marks_and_links, *(rule.column or title for rule in rules.limits)]
         return title in named
 
     def advised(self, part: Ignored) -> Ignored:
@@ -157,11 +172,11 @@ def find_ignored(table: TableProblem) -> TableProblem:
     columns = table.columns
     rules = table.rules
     places = table.places
-    used = {each.source.title for each in table.statements} | {*rules.must, *rules.never}
+    used = {each.source.title for each in table.statements} | set(rules.marks_and_links)
     used |= {title for title in (rules.quantity, *(rule.column for rule in rules.limits)) if title}
     unused = [*_unused_columns(table.grid, columns, places, used), *_unused_fields(table.grid, used)]
     weight = columns.titles[columns.weight]
-    if columns.weight != columns.profit and not rules.limit_the_total_of(weight):
+    if weight != columns.objective and not rules.limit_the_total_of(weight):
         unused.insert(0, Ignored("column", weight, "cost"))
     ignored = [*unused, *table.ignored]
     return replace(table, ignored=tuple(map(_Adviser(table, places, rules).advised, ignored))) if ignored else table

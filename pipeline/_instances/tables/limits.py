@@ -8,7 +8,7 @@ from pipeline._instances.describe import capacity_source, listed
 from pipeline._instances.numerals import measure, numeral, plain_text
 from pipeline._instances.options import SEVERAL_KNAPSACKS, how_to_set
 from pipeline._instances.reading import CapacitySource, Ignored
-from pipeline._instances.rules import given_rules, in_place_of
+from pipeline._instances.rules import given_rules, in_place_of, signed_if_allowed
 from pipeline._instances.tables.capacity import as_ignored, find_capacity, in_columns, on_the_weight, values_of
 from pipeline._instances.tables.grids import ROWS_LOOKED_AT, cell_at, filled
 from pipeline._instances.tables.labels import is_about, is_money
@@ -17,7 +17,7 @@ from pipeline._instances.tables.stages import Statement, TableItems, TableLimits
 from pipeline._instances.tables.statements import around_the_items
 from pipeline._instances.tables.vocabulary import HEADERS, ITEM_COUNTS
 from solvers import InputError
-from solvers._common.numbers import Integers, exact
+from solvers._common.numbers import Integers
 from solvers._problems.rules.wording import COUNT, Rule, Rules, as_list, folded, split_rule
 from solvers._problems.use import Sense
 
@@ -51,7 +51,11 @@ def _column_of(statement: Statement, table: TableNumbers, places: Integers) -> i
     columns = table.columns
     limit = statement.limit
     read = numeral(statement.cell)
-    others = [k for k in range(len(columns.titles)) if k not in (columns.profit, columns.name, columns.group)]
+    others = [
+        k
+        for k in range(len(columns.titles))
+        if k not in (columns.name, columns.group) and columns.titles[k] != columns.objective
+    ]
     if limit.marks == {"budget"} and not limit.subject:
         found = [k for k in others if is_money(columns.titles[k])]
     else:
@@ -124,7 +128,7 @@ def _add_stated(title: str, sense: Sense, statements: list[Statement], table: Ta
             f"it states several limits on {title!r} ({listed([plain_text(value) for value in values])}), and "
             f"{SEVERAL_KNAPSACKS}; give the one to use with {how_to_set('limit', repr(f'{title}{sense}NUMBER'))}"
         )
-    rule = Rule(title, sense, exact(values[0], capacity_source(source)))
+    rule = Rule(title, sense, signed_if_allowed(values[0], capacity_source(source), table.options))
     limits.stated[rule] = source
     limits.written += [WrittenLimit(rule, capacity_source(each.source), each.cell, each) for each in statements]
 
@@ -150,9 +154,9 @@ def _sort_limits(
     is_given = table.options.capacity is not None
     if not is_given and (rule := in_place_of(weight, "<=", given)):
         _replace(own, rule, table, limits)
-    elif is_given or own or not (is_weightless or any(not rule.is_per for rule in given.limits)):
+    elif is_given or own or not (is_weightless or given.minimizes or any(not rule.is_per for rule in given.limits)):
         capacity = find_capacity(own, [each for each in statements if each not in own], table)
-        limits.capacity = Rule(weight, "<=", exact(capacity.value, "the capacity"))
+        limits.capacity = Rule(weight, "<=", signed_if_allowed(capacity.value, "the capacity", table.options))
         limits.source = capacity.source
         limits.ignored += capacity.replaced
         if is_given:

@@ -35,7 +35,7 @@ def _knapsacks(row: list[Any], columns: Columns) -> int:
     """How many a row such as "Bins, 3" or "Capacity, 5, 5" speaks of."""
     label, *cells = filled(row)
     limit = limit_in(label)
-    if limit and not limit.subject and not is_blank(cell_at(row, columns.profit)):
+    if limit and not limit.subject and not columns.counts_items and not is_blank(cell_at(row, columns.profit)):
         return len(cells)
     return int(cells[0]) if counts_knapsacks(label) and str(cells[0]).isdecimal() else 1
 

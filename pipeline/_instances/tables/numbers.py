@@ -58,7 +58,7 @@ def _style(table: TableBody, title: str, numerals: Column, places: Iterable[int]
     shown = [f"{title!r} in row {table.grid.numbers[place]}" for place in places]
     mark = table.options.decimal or choose_mark(numerals, marks, table.grid.delimiter, shown)
     percents = {each.percent for each in numerals if each and (each.point or each.comma)}
-    is_profit = title == table.columns.titles[table.columns.profit]
+    is_profit = title == table.columns.objective
     if len(percents) > 1 and not is_profit:
         raise InputError(f"column {title!r} has percentages beside plain numbers; write them all in one way")
     unit = max((each.unit for each in numerals if each), key=len, default="")
@@ -82,10 +82,15 @@ def _percent_notes(table: TableBody, style: ColumnStyle) -> Iterator[str]:
     title = table.columns.titles[table.columns.profit]
     if options.profit_percent and options.profit_as_written:
         raise InputError(f"give only one of {how_to_set('profit_percent')} and {how_to_set('profit_as_written')}")
-    if options.profit_percent or options.profit_as_written or not (style.is_percent or says_percent(title)):
+    if (
+        options.profit_percent
+        or options.profit_as_written
+        or table.columns.counts_items
+        or not (style.is_percent or says_percent(title))
+    ):
         return
     of_the_weight = f"if each is a percentage of the item's weight, use {how_to_set('profit_percent')}"
-    if style.is_percent or options.profit is None:
+    if style.is_percent or options.objective is None:
         raise InputError(
             f"column {title!r} holds percentages, not amounts; {of_the_weight}, "
             f"and to add them up as they are, use {how_to_set('profit_as_written')}"
@@ -125,8 +130,8 @@ def _bad_cell(table: TableNumbers, place: int, title: str, cell: Any, value: Num
     return BadCell(place, title, cell, "is missing" if is_blank(cell) else "is not a number")
 
 
-def _is_usable(value: Number | None) -> bool:
-    return value is not None and value >= 0
+def _is_usable(value: Number | None, may_be_negative: bool) -> bool:
+    return value is not None and (may_be_negative or value >= 0)
 
 
 def _bad_amounts(table: TableNumbers) -> Iterator[BadCell]:
@@ -134,7 +139,7 @@ def _bad_amounts(table: TableNumbers) -> Iterator[BadCell]:
     columns = table.columns
     for entry in table.entries:
         for k, value in {columns.profit: entry.profit, columns.weight: entry.weight}.items():
-            if not _is_usable(value):
+            if not _is_usable(value, table.options.allow_negative):
                 yield _bad_cell(table, entry.place, columns.titles[k], cell_at(table.rows[entry.place], k), value)
 
 
@@ -170,7 +175,7 @@ def _rule_numbers(table: TableRuleColumns, title: str, places: list[int], is_qua
     for k, (value, cell) in enumerate(zip(values, cells, strict=True)):
         if value is None and is_quantity and is_endless(cell):
             values[k] = cell
-        elif not _is_usable(value):
+        elif not _is_usable(value, table.options.allow_negative and not is_quantity):
             bad_cells.append(_bad_cell(table, places[k], title, cell, value))
         elif is_quantity and value != int(value):
             bad_cells.append(BadCell(places[k], title, cell, "is not a whole number"))
@@ -189,7 +194,7 @@ def read_rule_columns(table: TableLimits) -> TableRuleColumns:
     per_value = [rule.name for rule in rules.limits if rule.is_per]
     places = table.places.tolist() if limited or per_value or table.options.has_rules else []
     cells = {title: _truths(table, title, places) for title in rules.must + rules.never}
-    cells |= {title: cells_at(table, title, places) for title in per_value}
+    cells |= {title: cells_at(table, title, places) for title in (*per_value, *rules.requires, *rules.excludes)}
     read = TableRuleColumns(**vars(table), totals={}, cells=cells, bad_cells=tuple(_bad_amounts(table)))
     for title in dict.fromkeys(limited):
         read = _rule_numbers(read, title, places, is_quantity=False)
@@ -207,7 +212,7 @@ def _zeros(table: TableRuleColumns) -> list[BadCell]:
     if table.options.empty_as_zero:
         return nils
     limited = {rule.column for rule in table.rules.limits if rule.column and not rule.is_per}
-    limited.discard(table.columns.titles[table.columns.profit])
+    limited.discard(table.columns.objective or "")
     gaps = Counter(place for place, title in {each[:2] for each in table.bad_cells} if title in limited)
     dashes = [each for each in nils if not is_blank(each.cell)]
     return [each for each in dashes if each.title in limited and gaps[each.place] < len(limited)]

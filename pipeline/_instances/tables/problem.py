@@ -16,14 +16,15 @@ from pipeline._instances.options import how_to_set
 from pipeline._instances.rules import simplest_problem
 from pipeline._instances.tables.grids import Grid, is_blank
 from pipeline._instances.tables.labels import keyword, unit_in
+from pipeline._instances.tables.links import linked_names
 from pipeline._instances.tables.stages import TableItems, TableLimits, TableNumbers, TableProblem, TableRuleColumns
 from solvers import DiscountedKnapsack, InputError, Knapsack
 from solvers._common.digits import MOST_DIGITS, Digits
 from solvers._common.numbers import Integers, scale_digits, unscale
 from solvers._problems import LinearProblem
-from solvers._problems.rules.assembly import Table
+from solvers._problems.rules.assembly import RuleColumns
 from solvers._problems.rules.cells import label_of
-from solvers._problems.rules.wording import Rule, Rules, folded
+from solvers._problems.rules.wording import COUNT, Rule, Rules, folded
 
 _WIDE = Context(prec=1000)
 Numbers = Digits | list[Any]
@@ -65,14 +66,21 @@ def _percent_of(profits: Numbers, weights: Numbers) -> Numbers:
     return [_WIDE.multiply(p, w).scaleb(Decimal(-2), _WIDE) for p, w in zip(first, second, strict=True)]
 
 
+def _scaled_unless_rounded(numbers: Numbers, name: str, rounding: str) -> Any:
+    """A problem needs the numbers themselves where it rounds, so that items that cannot fit cause no rounding."""
+    if not isinstance(numbers, Digits):
+        return numbers
+    scaled = scale_digits(numbers, name, rounding)
+    return numbers.numbers() if scaled.rounded else scaled
+
+
 def _profits_and_weights(table: TableRuleColumns) -> tuple[Any, Any]:
-    profits = table.amounts(is_weight=False)
+    profits = [1] * len(table.positions) if table.columns.counts_items else table.amounts(is_weight=False)
     weights = table.amounts(is_weight=True)
     if table.options.profit_percent:
         profits = _percent_of(profits, weights)
-    return (
-        scale_digits(profits, "profit", ROUND_HALF_EVEN) if isinstance(profits, Digits) else profits,
-        scale_digits(weights, "weight", ROUND_CEILING) if isinstance(weights, Digits) else weights,
+    return _scaled_unless_rounded(profits, "profit", ROUND_HALF_EVEN), _scaled_unless_rounded(
+        weights, "weight", ROUND_CEILING
     )
 
 
@@ -107,7 +115,7 @@ def _problem(table: TableRuleColumns, profits: Any, weights: Any, name_of: Calla
         cells[title] = _groups_of_three(table, columns.group, table.places)
         rules = replace(rules, limits=[*limits, Rule(title, "<=", 1, is_per=True)])
     totals = {columns.titles[columns.profit]: profits, weight: weights, **table.totals}
-    return simplest_problem(profits, rules, Table(totals, cells, name_of))
+    return simplest_problem(profits, rules, RuleColumns(totals, cells, name_of, linked_names(table)))
 
 
 def _empty_values(table: TableRuleColumns) -> Iterator[str]:
@@ -139,7 +147,11 @@ def _notes_on_sizes(table: TableLimits, problem: LinearProblem) -> list[str]:
         if problem.size - 1 in first or stands_out:
             doubts.append("the first row is read as an item; if it is a count and a capacity, use --skip-rows")
     are_rates = keyword(profit).endswith("return") and problem.profits.max() < 10**problem.profit_decimals
-    if are_rates and not table.options.profit_percent:
+    senses = {rule.sense for rule in table.rules.limits}
+    if senses == {">="} and not table.rules.minimizes:
+        least = how_to_set("minimize", shlex.quote(columns.objective or COUNT))
+        doubts.append(f"every limit is a minimum, so the most profit takes all that it can; for the least, use {least}")
+    if are_rates and not table.options.profit_percent and not table.rules.minimizes:
         doubts.append(
             f"column {profit!r} is read as amounts, though all are below 1; "
             f"for rates, write percentages and use {how_to_set('profit_percent')}"
@@ -160,7 +172,7 @@ def _listed_values(table: TableRuleColumns) -> Iterator[str]:
 
 def _lone_matches(table: TableRuleColumns, problem: LinearProblem, name_of: Callable[[int], str]) -> Iterator[str]:
     """In a subset sum, a row that equals the target may be the payment itself, and not one of the invoices."""
-    if table.capacity and table.columns.profit == table.columns.weight:
+    if table.capacity and table.columns.objective == table.capacity.column and not table.rules.minimizes:
         target = Decimal(table.capacity.number).scaleb(problem.profit_decimals)
         is_whole = target == int(target) and int(target) < 2**63
         for item in np.flatnonzero(problem.profits == int(target))[-1:].tolist() if is_whole else ():

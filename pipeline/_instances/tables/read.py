@@ -16,6 +16,7 @@ from pipeline._instances.tables.problem import build_problem, order_groups
 from pipeline._instances.tables.rows import choose_items, drop_bad_rows, find_body, mark_given_rows
 from pipeline._instances.tables.stages import TableProblem, TableSource
 from pipeline._instances.tables.units import check_units
+from solvers._problems.rules.wording import COUNT
 
 
 def _reading(table: TableProblem) -> Reading:
@@ -25,6 +26,8 @@ def _reading(table: TableProblem) -> Reading:
     roles: dict[str, Role] = {role: titles.get(k, k + 1) for role, k in columns.roles.items()}
     if table.is_weightless or not table.rules.limit_the_total_of(columns.titles[columns.weight]):
         del roles["weight"]
+    objective = roles.pop("profit")
+    roles = {"minimize" if table.rules.minimizes else "profit": COUNT if columns.counts_items else objective, **roles}
     stated = [f"{rule} from {capacity_source(source)}" for rule, source in table.stated.items()]
     hidden = grid.hidden_rows - {row.place for row in table.dropped}
     return Reading(

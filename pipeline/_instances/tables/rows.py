@@ -331,8 +331,10 @@ def _advice(table: TableRuleColumns, bad_rows: int) -> str:
         parts.append(f"That is {bad_rows} of {bad_rows + good} rows, so check that these are the right columns")
     if any(map(is_nil, table.bad_cells)):
         parts.append(f"If an empty cell or a dash means 0, use {how_to_set('empty_as_zero')}")
+    if any(each.fault == "is negative" and each.title != table.rules.quantity for each in table.bad_cells):
+        parts.append(f"If negative numbers are meant, use {how_to_set('allow_negative')}")
     first, *others = table.bad_cells
-    lacks_a_profit = (first.title, first.fault) == (table.columns.titles[table.columns.profit], "is missing")
+    lacks_a_profit = (first.title, first.fault) == (table.columns.objective, "is missing")
     if lacks_a_profit and not others and first.place in (table.item_rows[0], table.item_rows[-1]):
         parts.append(f"If that row states limits, skip it and give each with {how_to_set('limit')}")
     if good:

@@ -30,11 +30,17 @@ class Columns:
     weight: int
     name: int | None = None
     group: int | None = None
+    counts_items: bool = False  # The objective is the number of items, and `profit` is only the weight column again.
 
     @property
     def numbers(self) -> list[int]:
         """The profit and the weight column, which may be one."""
         return list(dict.fromkeys((self.profit, self.weight)))
+
+    @property
+    def objective(self) -> str | None:
+        """The title of the column whose total is to be the most or the least. It is None if the items are counted."""
+        return None if self.counts_items else self.titles[self.profit]
 
     @property
     def roles(self) -> dict[str, int]:

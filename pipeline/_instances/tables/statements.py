@@ -50,7 +50,8 @@ def _under_columns(row: list[Any], number: int, columns: Columns) -> list[Statem
     limit = LimitLabel({"limit"}, "") if is_supply_label(label) else limit_in(label)
     if limit is None or limit.subject or not cells or not all(map(_is_number, cells)):
         return []
-    if not is_blank(cell_at(row, columns.profit)) or (len(cells) == 1 and limit.marks != {"limit"}):
+    has_profit = not columns.counts_items and not is_blank(cell_at(row, columns.profit))
+    if has_profit or (len(cells) == 1 and limit.marks != {"limit"}):
         return []
     return [
         Statement(CapacitySource("row", f"{label} {title}", number), LimitLabel(limit.marks, as_subject(title)), cell)
@@ -68,7 +69,8 @@ def in_place_of_an_item(row: list[Any], number: int, columns: Columns) -> list[S
     """What a row below the header states, if that is all it does. An item may well be called "Max" or "Cap"."""
     cells = filled(row)
     is_whole = has_amounts(row, columns)
-    if is_whole and (len(columns.numbers) == 2 or len(cells) > 2):
+    is_supply = columns.counts_items and is_supply_label(cells[0])
+    if is_whole and not is_supply and (len(columns.numbers) == 2 or len(cells) > 2):
         return []
     if under := _under_columns(row, number, columns):
         return under

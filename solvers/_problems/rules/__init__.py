@@ -32,7 +32,7 @@ from solvers._problems.mkp import MultidimensionalKnapsack
 from solvers._problems.problem import Layout
 from solvers._problems.reduction import Reduction
 from solvers._problems.rules import storage
-from solvers._problems.rules.assembly import Table, assemble
+from solvers._problems.rules.assembly import RuleColumns, assemble
 from solvers._problems.rules.examples import example_arguments
 from solvers._problems.rules.items import Items
 from solvers._problems.rules.model import Model, model_of, most_worth_taking
@@ -118,7 +118,7 @@ class KnapsackWithRules(LinearProblem):
         amounts = {title: given.column(title, first) for title in totals}
         names = given.names(first) if rules.requires or rules.excludes else ()
         rules = replace(rules, minimizes=minimize is not None)
-        table = Table(amounts, cells, given.place, names)
+        table = RuleColumns(amounts, cells, given.place, names)
         self.set_statement(assemble([1] * len(profits) if is_count else profits, rules, table))
 
     @classmethod

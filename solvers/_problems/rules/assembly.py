@@ -24,7 +24,7 @@ _MARKS: tuple[Literal["must", "never"], ...] = ("must", "never")
 _LINKS: tuple[Literal["requires", "excludes"], ...] = ("requires", "excludes")
 
 
-class Table(NamedTuple):
+class RuleColumns(NamedTuple):
     """The columns that the rules name, by title. One title may be read in both ways."""
 
     amounts: Mapping[str, Any]  # These are columns of numbers, in any form that `scale` takes.
@@ -45,13 +45,13 @@ def _scaled(values: Any, title: str, rounding: str, rules: Rules, place: Place) 
         raise
 
 
-def _quantities(size: int, rules: Rules, table: Table) -> Integers:
+def _quantities(size: int, rules: Rules, table: RuleColumns) -> Integers:
     if rules.quantity is not None:
         return quantities_in(table.cells[rules.quantity], rules.quantity, table.place)
     return np.full(size, UNLIMITED if rules.copies is None else min(rules.copies, UNLIMITED))
 
 
-def _marks(rules: Rules, table: Table) -> Iterator[Mark]:
+def _marks(rules: Rules, table: RuleColumns) -> Iterator[Mark]:
     for kind in _MARKS:
         for title in getattr(rules, kind):
             items = marked_in(table.cells[title], title, table.place)
@@ -59,7 +59,7 @@ def _marks(rules: Rules, table: Table) -> Iterator[Mark]:
                 yield Mark(kind, title, items, tuple(map(table.place, items.tolist())))
 
 
-def _links(rules: Rules, table: Table) -> Iterator[Link]:
+def _links(rules: Rules, table: RuleColumns) -> Iterator[Link]:
     for kind in _LINKS:
         for title in getattr(rules, kind):
             pairs = pairs_in(table.cells[title], title, table.names, table.place, is_mutual=kind == "excludes")
@@ -121,7 +121,7 @@ def _with_room_for_limit(rule: Rule, column: Scaled, is_possible: NDArray[np.boo
     return next((each for each in coarser if abs(scale_one(rule.number, each.decimals, rounding)) <= SUM_LIMIT), column)
 
 
-def _totals(rules: Rules, table: Table, quantities: Integers, is_out: NDArray[np.bool_]) -> dict[Rule, Scaled]:
+def _totals(rules: Rules, table: RuleColumns, quantities: Integers, is_out: NDArray[np.bool_]) -> dict[Rule, Scaled]:
     """Return the amounts for each limit on a column's total. The items that exceed a limit are added to `is_out`."""
     titles = {rule: rule.column for rule in rules.limits if rule.column and not rule.is_per}
     columns = {
@@ -138,7 +138,7 @@ def _totals(rules: Rules, table: Table, quantities: Integers, is_out: NDArray[np
     return columns
 
 
-def _limit(rule: Rule, totals: Mapping[Rule, Scaled], table: Table, size: int) -> Limit:
+def _limit(rule: Rule, totals: Mapping[Rule, Scaled], table: RuleColumns, size: int) -> Limit:
     if rule.is_per:
         return Limit(rule, np.ones(size, np.int64), 0, *categories_in(table.cells[rule.name]))
     column = totals.get(rule) or Scaled(np.ones(size, np.int64))
@@ -147,7 +147,7 @@ def _limit(rule: Rule, totals: Mapping[Rule, Scaled], table: Table, size: int) -
     return Limit(rule, column.values, column.decimals)
 
 
-def assemble(profits: Any, rules: Rules, table: Table) -> Statement:
+def assemble(profits: Any, rules: Rules, table: RuleColumns) -> Statement:
     """`profits` is the column of the objective, which is a cost if the rules minimize."""
     profit = _scaled(profits, "cost" if rules.minimizes else "profit", ROUND_HALF_EVEN, rules, table.place)
     size = len(profit.values)
