@@ -52,7 +52,7 @@ def read_as_custom(file: Path, option: str, reading_options: dict[str, Any]) -> 
         raise InputError(f"--problem {option}: give the file that defines your own problem, as FILE.py or FILE.py:KIND")
     unset = vars(ReadOptions())
     for name, value in vars(ReadOptions.of(reading_options)).items():
-        if value != unset[name]:
+        if value and value != unset[name]:
             raise InputError(f"--{name.replace('_', '-')} does not apply with --problem, which reads the file itself")
     if not file.is_file():
         raise InputError(f"{file}: no such file")

@@ -10,6 +10,7 @@ import pyarrow as pa
 from pipeline._common.parquet import open_parquet
 from pipeline._instances.instance import Instance
 from pipeline._instances.references import find_reference
+from pipeline._plugins.problems import PluginProblem
 from pipeline._store.folder import Folder
 from pipeline._store.optima import OPTIMUM, Optimum, scaled_value
 from pipeline._store.schema import parquet_writer
@@ -41,7 +42,8 @@ _TYPES: dict[Any, pa.DataType] = {
     list[str]: pa.list_(pa.string()),
 }
 # These are null for other problems. A folder that was written before a problem existed does not have its columns.
-_BY_PROBLEM = {name: _TYPES[kind] for problem in PROBLEMS.values() for name, kind in problem.own_columns.items()}
+_PROBLEM_TYPES: list[type[Problem]] = [*PROBLEMS.values(), PluginProblem]
+_BY_PROBLEM = {name: _TYPES[kind] for problem in _PROBLEM_TYPES for name, kind in problem.own_columns.items()}
 SCHEMA = pa.schema(_OWN | OPTIMUM | _LISTS | _BY_PROBLEM | BEST_KNOWN)
 FEATURES = [*_OWN, *OPTIMUM]
 
@@ -100,4 +102,4 @@ def stored_problems(folder: Folder, keys: Container[str] | None = None) -> Itera
                 if keys is not None and row["instance_id"] not in keys:
                     continue
                 numbers = {name: batch[name][k].values.to_numpy() for name in ("profits_scaled", "weights_scaled")}
-                yield row["instance_id"], PROBLEMS[row["problem"]].from_columns(row | numbers)
+                yield row["instance_id"], PROBLEMS.get(row["problem"], PluginProblem).from_columns(row | numbers)

@@ -8,7 +8,7 @@ import pyarrow.parquet as pq
 from pipeline._common.claims import ADDED_COLUMNS
 
 # Format 2 has columns that format 1 lacks. Its readers take files with fewer or more, so another needs no new version.
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 # What a run found. A `_scaled` number is the exact integer; the instance's decimals turn it into the user's units.
 FINDINGS = pa.schema(

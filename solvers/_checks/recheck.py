@@ -24,7 +24,7 @@ def find_fault(problem: Problem, answer: Answer, profit: int, bound: int | None)
         return fault
     worth = problem.profit_of(answer)
     if worth != profit:
-        return f"the selection is worth {worth}, not the stated {profit}"
+        return problem.misstated(worth, profit)
     if bound is not None and bound < worth:
         return f"the upper bound {bound} is below the selection's own profit of {worth}"
     return None

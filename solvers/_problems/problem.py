@@ -7,7 +7,7 @@ the original problem, with an `Answer`.
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterator, Mapping
-from typing import Any, ClassVar, Protocol, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,15 +19,15 @@ from solvers._problems.answer import Answer
 from solvers._problems.reduction import Reduction, Unchanged
 from solvers._problems.use import Use
 
+if TYPE_CHECKING:
+    from solvers._runs.search import Search
+
 
 class Layout(Protocol):
     """A problem as kernels read it: a named tuple of numbers and arrays, with the items in an order of its own.
 
     The module `repair` beside the layout's own module has two compiled steps on it, `repair` and `profit_of`.
     """
-
-    @property
-    def profits(self) -> Integers: ...
 
     @property
     def origins(self) -> Integers:
@@ -41,8 +41,8 @@ class Problem(ABC):
     negative. That of a selection of a reduced problem never is, so that -1 can mean infeasible within a search.
     """
 
-    kind: ClassVar[str]  # The type's name in suites, stored results and file names.
-    title: ClassVar[str]  # The type's name in prose.
+    kind: str  # The type's name in suites, stored results and file names.
+    title: str  # The type's name in prose.
     own_columns: ClassVar[dict[str, Any]] = {}  # What the type adds to instances.parquet, with the Python types.
     selection_entry: ClassVar[str] = "one 0 or 1"  # What a selection has for each item, in the words of an error.
 
@@ -89,6 +89,12 @@ class Problem(ABC):
     def for_solver(self) -> Any:
         """Return a copy for a solver's function, which may write to it."""
 
+    def begin_run(self, search: "Search") -> None:  # noqa: B027
+        """Take note of the search that the solver is about to get."""
+
+    def end_run(self, search: "Search") -> None:  # noqa: B027
+        """Raise an error if the problem's own code has failed in the run. Only a user's problem can."""
+
     def empty_selection(self) -> NDArray[Any]:
         """Return the selection that takes nothing. Every selection in a search has its shape and its dtype."""
         return np.zeros(self.size, np.bool_)
@@ -118,6 +124,10 @@ class Problem(ABC):
     @abstractmethod
     def profit_of(self, answer: Answer) -> int:
         """Return the profit of a feasible answer."""
+
+    def misstated(self, worth: int, stated: int) -> str:
+        """Return the fault of an answer whose stated profit is not what `profit_of` gives."""
+        return f"the selection is worth {worth}, not the stated {stated}"
 
     def weight_of(self, answer: Answer) -> int:
         """Return the scaled weight that is reported with an answer. Of several weights, it is the first."""

@@ -41,7 +41,7 @@ class Ledger(Search):
         """Count time that the run took on other workers."""
         self._started -= seconds
 
-    def hear(self, best: int, bound: int) -> None:
+    def note_proof_progress(self, best: int, bound: int) -> None:
         self.proof_progress = best, bound
 
     def interrupt(self) -> None:

@@ -20,7 +20,7 @@ _CLOCK_HOOKS = "solvers._kernels.compile"  # importing it makes the clock stand 
 
 
 def _do_here(split: Split | Proof, search: Ledger) -> None:
-    do_whole(split, search, search.hear)
+    do_whole(split, search, search.note_proof_progress)
 
 
 def run(
@@ -34,18 +34,19 @@ def run(
     on_start: Callable[[Ledger, Reduction], None] | None = None,
     ledger: type[Ledger] = Ledger,
 ) -> Outcome:
-    """`spread` does the work of a solver that returns a Split or a Proof.
+    """Run the solver. `spread` does the work of a solver that returns a Split or a Proof.
 
     The outcome is the solver's word: recheck it. Where no selection meets the rules, raise an InfeasibleError.
     """
+    shared = reduction.problem
+    problem = shared.for_solver()  # This loads a user's problem, which may import Numba.
     if "numba" in sys.modules:
         clock.imported(_CLOCK_HOOKS)
-    shared = reduction.problem
-    problem = shared.for_solver()
     arguments = {name: copy.deepcopy(value) if type(value) is list else value for name, value in parameters.items()}
 
     cpu_started = clock.cpu_now()
     search = ledger(shared, budget, seed, solver.stochastic, patience)
+    shared.begin_run(search)
     if on_start:
         on_start(search, reduction)
     if reduction.is_infeasible:
@@ -70,4 +71,7 @@ def run(
         raise reduction.why_infeasible(search.seconds_left, is_sure=solver.name in BUILT_IN)
     if reduction.names_engine and solver.name == "exact":
         search.record(engine=engine_for(shared).name)
-    return search.close(reduction, cpu_seconds)
+    try:
+        return search.close(reduction, cpu_seconds)
+    finally:  # This is not timed, and a fault of the problem explains a run that has no answer.
+        shared.end_run(search)

@@ -7,9 +7,11 @@ from typing import Any, Protocol
 
 from solvers._checks.recheck import find_fault
 from solvers._common import clock
-from solvers._common.errors import InputError, InputWarning, InvalidSelectionError
+from solvers._common.errors import InputError, InputWarning, InvalidSelectionError, ProblemError, ProblemFault
 from solvers._exact.choose import MOST_BATCH_ITEMS, suits_batch_kernel
 from solvers._problems import PROBLEMS, Knapsack, Problem
+from solvers._problems.custom.adapter import UserProblem, as_problem
+from solvers._problems.custom.definition import CustomProblem
 from solvers._problems.reduction import Reduction
 from solvers._runs.budget import Allowance
 from solvers._runs.ledger import Ledger
@@ -29,24 +31,24 @@ _ROUNDED = (
 
 
 class HasProblem(Protocol):
-    """Such as `pipeline.Instance`."""
+    """Anything that holds a problem, as `pipeline.Instance` does."""
 
     @property
     def problem(self) -> Problem: ...
 
 
-def _problem_of(given: Problem | HasProblem) -> Problem:
+def _problem_of(given: Problem | CustomProblem | HasProblem) -> Problem:
     if type(given) is Knapsack:  # an abstract class is slow to ask
         return given
-    problem = getattr(given, "problem", given)
+    problem = as_problem(given if isinstance(given, CustomProblem) else getattr(given, "problem", given))
     if isinstance(problem, Problem):
         return problem
     names = ", ".join(each.__name__ for each in PROBLEMS.values())
     hint = "; pipeline.read returns a list, so give one of its instances" if isinstance(given, list) else ""
-    raise InputError(f"expected a {names} or Instance, not {type(given).__name__}{hint}")
+    raise InputError(f"expected a {names}, CustomProblem or Instance, not {type(given).__name__}{hint}")
 
 
-def _accepted(given: Problem | HasProblem) -> Problem:
+def _accepted(given: Problem | CustomProblem | HasProblem) -> Problem:
     """Return the problem that a public function was given, and warn its caller if numbers were rounded."""
     problem = _problem_of(given)
     if problem.rounding:
@@ -57,6 +59,11 @@ def _accepted(given: Problem | HasProblem) -> Problem:
 def _refusal(solver: str, problem: Problem) -> str:
     if rules := problem.rules_in_words():
         return f"solver {solver!r} cannot honour these rules together: {', '.join(rules)}. Use the solver 'exact'"
+    if isinstance(problem, UserProblem):
+        return (
+            f"solver {solver!r} does not solve the problem {problem.kind!r}; use ga, vrea, bpso, bpsog or a solver of "
+            "your own"
+        )
     return f"solver {solver!r} does not solve {type(problem).__name__} problems"
 
 
@@ -94,12 +101,14 @@ class SolveRequest:
     ) -> Solution:
         outcome = run(solver, problem.reduce(), parameters, self._allowance.on(problem), self._seed, on_start=on_start)
         if fault := find_fault(problem, outcome.answer, outcome.profit, outcome.bound):
+            if isinstance(fault, ProblemFault):
+                raise ProblemError(fault)
             raise InvalidSelectionError(f"solver {solver.name!r}: {fault}")
         return from_outcome(solver.name, problem, outcome)
 
 
 def solve(
-    problem: Problem | HasProblem,
+    problem: Problem | CustomProblem | HasProblem,
     solver: str | Callable[..., Any] = "exact",
     *,
     params: Mapping[str, Any] | None = None,
@@ -120,7 +129,7 @@ def solve(
 
 
 def solve_many(
-    problems: Iterable[Problem | HasProblem],
+    problems: Iterable[Problem | CustomProblem | HasProblem],
     solver: str | Callable[..., Any] = "exact",
     *,
     params: Mapping[str, Any] | None = None,

@@ -1,4 +1,4 @@
-"""A user's solvers reach a host that has none of their files."""
+"""A user's solvers and problems reach a host that has none of their files."""
 
 import subprocess
 import sys
@@ -13,17 +13,31 @@ from tests.support import needs_namespaces
 pytestmark = pytest.mark.slow
 
 PLUGIN = """
-from solvers import Knapsack, solver
-from moves import wander
+from solvers import solver
+from moves import Few, wander
 
-@solver("two-files", problem=Knapsack)
+@solver("two-files", problem=Few)
 def two_files(problem, search):
     wander(search)
 """
 # Each run waits until another host has begun one too, so that neither can do them all.
 MOVES = """
 import socket, time
+from dataclasses import dataclass
 from pathlib import Path
+from solvers import CustomProblem
+
+@dataclass(frozen=True)
+class Few(CustomProblem):
+    kind = "few"
+    size: int
+
+    def evaluate(self, selection):
+        return selection.sum() if selection.sum() <= 3 else -1
+
+    @classmethod
+    def read(cls, path):
+        return cls(int(path.read_text()))
 
 def meet(name):
     Path("MEETING", f"{name}-{socket.gethostname()}").touch()
@@ -34,19 +48,21 @@ def meet(name):
 def wander(search, name="file"):
     meet(name)
     time.sleep(0.05)
-    search.evaluate(search.repair(search.best))
+    search.evaluate(search.rng.permutation(9) < 3)
 """
 LAST_CELL = """
 import pipeline
-from solvers import Knapsack, solver
+from solvers import solver
 
-@solver("from-cell", problem=Knapsack)
+@solver("from-cell", problem=Few)
 def from_cell(problem, search):
     wander(search, "cell")
 
-suite = {"plugins": ["two_files.py"], "solvers": [from_cell, "two-files"], "instances": [{"generator": "bpsog"}]}
-for entry, out in zip(suite["solvers"], ["cell", "file"]):
-    pipeline.run(suite | {"solvers": [entry], "repeats": 24, "exact": False}, f"MEETING/../{out}")
+cell = {"solvers": [from_cell], "instances": [Few(9)]}
+file = {"plugins": ["two_files.py"], "solvers": ["two-files"], "instances": [{"problem": "few", "path": "nine"}]}
+Path("nine").write_text("9")
+for suite, out in ((cell, "cell"), (file, "file")):
+    pipeline.run(suite | {"repeats": 24}, f"MEETING/../{out}")
 """
 
 
