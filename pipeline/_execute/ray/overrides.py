@@ -56,14 +56,14 @@ def _replace(stack: ExitStack, name: str, value: Any) -> None:
 
 
 def without_servers(stack: ExitStack) -> None:
-    """The API server asks the cloud metadata address where it is, even with statistics and the dashboard off."""
+    """Skip the API server, which asks the cloud metadata address where it is even with statistics switched off."""
     require_tested(import_module("ray").__version__)
     for name in ("start_api_server", "start_ray_client_server"):
         _replace(stack, f"node.Node.{name}", lambda *_, **__: None)
 
 
 def without_monitors(stack: ExitStack) -> None:
-    """Two processes that only slow the start of an embedded Ray, which does not scale and forwards no logs."""
+    """Skip two processes that only slow the start of an embedded Ray, which does not scale and forwards no logs."""
     for name in ("start_monitor", "start_log_monitor"):
         with suppress(ClusterError):  # they do no harm
             _replace(stack, f"node.Node.{name}", lambda *_, **__: None)
@@ -75,5 +75,5 @@ def on_loopback(stack: ExitStack) -> None:
 
 
 def at_address(stack: ExitStack, own: str) -> None:
-    """Left alone, Ray finds this machine's address by aiming a socket at a public DNS server."""
+    """Tell Ray this machine's address, which it would otherwise find by aiming a socket at a public DNS server."""
     _replace(stack, "services.node_ip_address_from_perspective", lambda *_, **__: own)

@@ -17,7 +17,11 @@ _MAX_COMPILING = 20.0
 
 
 def serve(*descriptors: str) -> None:
-    """Send "begin"; for each job "start" with the memory in use, the clock's events and "result"; then "end"."""
+    """Do batches of jobs until the pipe closes.
+
+    A batch sends "begin" first and "end" last. Each job sends "start" with the memory in use if it has a budget, then
+    the clock's events, and then "result".
+    """
     pipe = connect_to_parent(*descriptors)
     me = psutil.Process()
     running = False

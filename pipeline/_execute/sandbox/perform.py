@@ -1,4 +1,4 @@
-"""One job, in this process."""
+"""This does one job in the current process."""
 
 import math
 from functools import partial
@@ -16,7 +16,7 @@ from solvers._runs.proof import Proof, ProofRange, conclude, do_proof_range, ope
 from solvers._runs.run import run
 from solvers._runs.split import Shard, Split, affordable, do_whole, finish, sweep
 
-_WORTH_SPLITTING = 0.2  # seconds
+_SPLIT_AFTER_SECONDS = 0.2
 _STATUSES = {
     InvalidSelectionError: "invalid",
     ProblemError: PROBLEM,
@@ -26,16 +26,18 @@ _STATUSES = {
     UndecidedError: "timeout",
 }
 
-_prepared: dict[str, Proof] = {}  # the last job's, by run, so that the next range need not call the solver again
+# This holds the last job's Proof, by run, so that the next range need not call the solver again.
+_prepared: dict[str, Proof] = {}
 
 
-class _Partial(BaseException):
-    """Leaves a run that has no answer yet."""
+class _Unfinished(BaseException):
+    """This is raised, with a PartialResult, to leave a split run that has no answer yet."""
 
 
 def _do_range(job: Job, proof: Proof) -> PartialResult:
     assert job.span and job.terms
-    cpu_before, terms = clock.cpu_now(), job.terms
+    cpu_before = clock.cpu_now()
+    terms = job.terms
     stretch = do_proof_range(proof, job.span, terms.floor, terms.seconds, terms.pause_after)
     _prepared[job.run.id] = proof
     return PartialResult(stretch, clock.cpu_now() - cpu_before)
@@ -43,39 +45,43 @@ def _do_range(job: Job, proof: Proof) -> PartialResult:
 
 def _do_share_of_proof(job: Job, proof: Proof, search: Ledger) -> None:
     if job.span:
-        raise _Partial(_do_range(job, proof))
+        raise _Unfinished(_do_range(job, proof))
     if isinstance(job.merged, ProofRange):
-        search.add_seconds(job.merged.seconds - search.seconds)  # which has the preparation in it already
+        search.add_seconds(job.merged.seconds - search.seconds)  # The merged time includes the preparation.
         conclude(proof, job.merged, search)
         return
 
-    cpu_before, whole = clock.cpu_now(), opening(proof, search)
+    cpu_before = clock.cpu_now()
+    whole = opening(proof, search)
     # Every worker must have the time to prepare, even a slower one.
-    pause_after = _WORTH_SPLITTING if search.seconds_left > 3 * search.seconds + 2 * _WORTH_SPLITTING else math.inf
+    pause_after = (
+        _SPLIT_AFTER_SECONDS if search.seconds_left > 3 * search.seconds + 2 * _SPLIT_AFTER_SECONDS else math.inf
+    )
     seconds = min(search.seconds_left, 2 * pause_after)
     whole = whole.then(do_proof_range(proof, (0, math.inf), whole.best, seconds, pause_after))
     if not whole.is_closed and search.seconds_left > 0:
         _prepared[job.run.id] = proof
-        raise _Partial(PartialResult(whole, clock.cpu_now() - cpu_before))
+        raise _Unfinished(PartialResult(whole, clock.cpu_now() - cpu_before))
     conclude(proof, whole, search)
 
 
 def _do_share(job: Job, split: Split | Proof, search: Ledger) -> None:
-    """The job's part of a run whose solver has returned a Split or a Proof."""
+    """Do the job's part of a run whose solver has returned a Split or a Proof."""
     if isinstance(split, Proof):
         _do_share_of_proof(job, split, search)
         return
-    cpu_before, due = clock.cpu_now(), affordable(split, search)
+    cpu_before = clock.cpu_now()
+    units = affordable(split, search)
     if job.span:
         shard = sweep(split, *job.span, search.seconds_left)
-        raise _Partial(PartialResult(shard, clock.cpu_now() - cpu_before))
+        raise _Unfinished(PartialResult(shard, clock.cpu_now() - cpu_before))
     if isinstance(job.merged, Shard):
         shard = job.merged
-        search.add_seconds(shard.seconds)  # the run's time is its shards' times added up
+        search.add_seconds(shard.seconds)  # The run's time is the sum of its shards' times.
     else:
-        shard = sweep(split, 0, due, min(_WORTH_SPLITTING, search.seconds_left))
-        if 0 < shard.stop < due and search.seconds_left > 0:
-            raise _Partial(PartialResult(shard, clock.cpu_now() - cpu_before, due))
+        shard = sweep(split, 0, units, min(_SPLIT_AFTER_SECONDS, search.seconds_left))
+        if 0 < shard.stop < units and search.seconds_left > 0:
+            raise _Unfinished(PartialResult(shard, clock.cpu_now() - cpu_before, units))
     finish(split, shard, search)
 
 
@@ -87,7 +93,9 @@ def _failure(error: BaseException, seconds: float) -> Failure:
 
 
 def perform(job: Job, reduction: Reduction) -> Result:
-    recipe, began = job.run.recipe, clock.now()
+    """Do the job. An error of the solver is returned as a Failure."""
+    recipe = job.run.recipe
+    began = clock.now()
     proof = _prepared.pop(job.run.id, None) if job.span else None
     _prepared.clear()
     try:
@@ -98,7 +106,7 @@ def perform(job: Job, reduction: Reduction) -> Result:
             solver = avoiding_compilation(solver)
         spread = partial(_do_share, job) if job.may_split else do_whole
         return run(solver, reduction, recipe.params, recipe.budget, job.run.seed, spread)
-    except _Partial as unfinished:
+    except _Unfinished as unfinished:
         return unfinished.args[0]
     except (Exception, SystemExit) as error:
         return _failure(error, clock.now() - began)
