@@ -7,6 +7,7 @@ import warnings
 
 import click
 
+from pipeline._cli.bundle import bundle
 from pipeline._cli.discover import fetch, generate, init, list_command
 from pipeline._cli.inspection import replay, status, verify
 from pipeline._cli.reporting import report
@@ -19,7 +20,7 @@ from solvers import InputError, InputWarning
 
 
 @click.group(
-    commands=[run, slurm, tune, solve, report, status, verify, replay, list_command, generate, fetch, init],
+    commands=[run, slurm, tune, solve, report, status, verify, replay, bundle, list_command, generate, fetch, init],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="knapsack-pipeline")

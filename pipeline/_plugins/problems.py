@@ -39,6 +39,12 @@ def load_definition(origin: Origin) -> type[CustomProblem]:
         return unpack(f"the problem {origin.name!r}", origin.pickled, origin.python)
 
 
+def code_of(stored: str) -> OwnCode:
+    """Return the code that a stored `problem_code` holds."""
+    code = json.loads(stored)
+    return OwnCode(Origin.from_manifest(code["origin"]), code["digests"])
+
+
 class PluginProblem(UserProblem):
     """Its `code` is an OwnCode. Nothing runs that code until a solver or a recheck needs the class."""
 
@@ -55,8 +61,7 @@ class PluginProblem(UserProblem):
     @classmethod
     def from_columns(cls, row: Mapping[str, Any]) -> Self:
         problem = super().from_columns(row)
-        code = json.loads(row["problem_code"])
-        problem.code = OwnCode(Origin.from_manifest(code["origin"]), code["digests"])
+        problem.code = code_of(row["problem_code"])
         return problem
 
     def evaluate_afresh(self, selected: NDArray[np.integer]) -> int:
@@ -158,7 +163,7 @@ class ProblemTypes:
         self.by_kind: dict[str, OwnCode] = {}
         self._by_class: dict[type, OwnCode] = {}
 
-    def _add(self, code: OwnCode) -> OwnCode:
+    def add(self, code: OwnCode) -> OwnCode:
         earlier = self.by_kind.setdefault(code.origin.name, code)
         if earlier.digests != code.digests:
             places = " and ".join(each.origin.file or "a class in memory" for each in (earlier, code))
@@ -167,7 +172,7 @@ class ProblemTypes:
 
     def add_plugin(self, path: Path) -> None:
         for code in problems_in(path).values():
-            self._add(code)
+            self.add(code)
 
     def add_class(self, definition: type[CustomProblem]) -> OwnCode:
         from pipeline._plugins.functions import PYTHON, pack_class
@@ -176,7 +181,7 @@ class ProblemTypes:
             check_definition(definition)
             pickled, digests = pack_class(definition)
             origin = Origin(definition.kind, pickled=pickled, python=PYTHON)
-            self._by_class[definition] = self._add(OwnCode(origin, digests))
+            self._by_class[definition] = self.add(OwnCode(origin, digests))
         return self._by_class[definition]
 
     def adapt(self, problem: Any) -> Any:

@@ -40,11 +40,11 @@ def _with_limits(comparison: Comparison, label: str) -> pd.DataFrame:
 
 
 def _early_stop(runs: pd.DataFrame, total: int) -> str | None:
-    """Describe the runs that gave up with budget left. One that had reached the reference lost nothing by that."""
+    """Describe the runs that gave up with budget left. If they all reached the reference, they lost nothing by that."""
     used = np.fmax(runs["evaluations"] / runs["most_evaluations"], runs["wall_seconds"] / runs["most_seconds"])
     is_uncounted = (runs["evaluations"] == 0) & runs["most_evaluations"].notna()
-    early = runs[(used < _ENOUGH) & ~runs["hit"] & ~is_uncounted & ~runs["stop_reason"].isin(["iterations", "time"])]
-    if early.empty:
+    early = runs[(used < _ENOUGH) & ~is_uncounted & ~runs["stop_reason"].isin(["iterations", "time"])]
+    if early["hit"].all():
         return None
     means = early.mean(numeric_only=True)
     if pd.notna(means["most_evaluations"]):

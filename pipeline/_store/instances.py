@@ -1,19 +1,19 @@
 """instances.parquet: the instances, their features, and what is known of their optima."""
 
 from collections.abc import Container, Iterator
-from decimal import ROUND_HALF_EVEN
+from decimal import ROUND_HALF_EVEN, Decimal
 from itertools import islice
 from typing import Any
 
 import pyarrow as pa
 
-from pipeline._common.parquet import open_parquet
 from pipeline._instances.instance import Instance
-from pipeline._instances.references import find_reference
+from pipeline._instances.references import Reference, find_reference
 from pipeline._plugins.problems import PluginProblem
 from pipeline._store.folder import Folder
 from pipeline._store.optima import OPTIMUM, Optimum, scaled_value
 from pipeline._store.schema import parquet_writer
+from pipeline._suite.stored import problem_rows
 from solvers._common.numbers import SUM_LIMIT, scale_one
 from solvers._problems import PROBLEMS, Problem
 
@@ -54,10 +54,12 @@ def stated_optimum(instance: Instance) -> int | None:
     return min(SUM_LIMIT, scale_one(instance.optimum, instance.problem.profit_decimals, ROUND_HALF_EVEN))
 
 
-def _best_known(key: str, decimals: int) -> dict[str, Any]:
-    reference = find_reference(key)
-    if reference is None or reference.is_proved:
+def _best_known(key: str, decimals: int, supplied: Reference | None) -> dict[str, Any]:
+    """Return the columns for the suite's value or for ours. Ours are all of instances whose profit is maximised."""
+    references = [each for each in (supplied, find_reference(key)) if each and not each.is_proved]
+    if not references:
         return {}
+    reference = max(references, key=lambda each: each.value)
     return {
         "best_known": float(reference.value),
         "best_known_scaled": scaled_value(reference, decimals),
@@ -65,7 +67,7 @@ def _best_known(key: str, decimals: int) -> dict[str, Any]:
     }
 
 
-def _row(key: str, instance: Instance, optimum: Optimum) -> dict[str, Any]:
+def _row(key: str, instance: Instance, optimum: Optimum, supplied: Reference | None) -> dict[str, Any]:
     problem = instance.problem
     return {
         "instance": instance.name,
@@ -79,14 +81,18 @@ def _row(key: str, instance: Instance, optimum: Optimum) -> dict[str, Any]:
         "rounding": problem.rounding or None,
         **problem.columns(),
         **optimum.columns(problem.profit_decimals),
-        **_best_known(key, problem.profit_decimals),
+        **_best_known(key, problem.profit_decimals, supplied),
         "item_names": instance.item_names,
         "item_positions": instance.positions,
     }
 
 
-def write_instances(folder: Folder, instances: dict[str, Instance], optima: dict[str, Optimum]) -> None:
-    rows = (_row(key, instance, optima[key]) for key, instance in instances.items())
+def write_instances(
+    folder: Folder, instances: dict[str, Instance], optima: dict[str, Optimum], best_known: list[dict[str, Any]]
+) -> None:
+    """`best_known` has the rows of the suite's file of best-known values."""
+    supplied = {row["instance_id"]: Reference(Decimal(row["value"]), False, row["source"]) for row in best_known}
+    rows = (_row(key, instance, optima[key], supplied.get(key)) for key, instance in instances.items())
     at_once = max(1, _ITEMS_PER_ROW_GROUP // (100 + max(instance.problem.data_size for instance in instances.values())))
     with folder.writing(INSTANCES) as file, parquet_writer(file, SCHEMA) as writer:
         while group := list(islice(rows, at_once)):
@@ -96,10 +102,4 @@ def write_instances(folder: Folder, instances: dict[str, Instance], optima: dict
 def stored_problems(folder: Folder, keys: Container[str] | None = None) -> Iterator[tuple[str, Problem]]:
     """Yield the stored problems with their content hashes: all of them, or only those in `keys`."""
     with folder.open(INSTANCES) as file:
-        for batch in open_parquet(file).iter_batches(16, use_threads=False):
-            described = [name for name in batch.schema.names if name not in _LISTS]
-            for k, row in enumerate(batch.select(described).to_pylist()):
-                if keys is not None and row["instance_id"] not in keys:
-                    continue
-                numbers = {name: batch[name][k].values.to_numpy() for name in ("profits_scaled", "weights_scaled")}
-                yield row["instance_id"], PROBLEMS.get(row["problem"], PluginProblem).from_columns(row | numbers)
+        yield from ((row["instance_id"], problem) for row, problem in problem_rows(file, keys))

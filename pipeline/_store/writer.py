@@ -92,7 +92,7 @@ class Writer:
     def _write_instances(self) -> None:
         stated = {key: stated_optimum(instance) for key, instance in self._suite.instances.items()}
         optima = gather_optima(stated, self._plan, self.journal, self._manifest["suite"]["solvers"])
-        write_instances(self._folder, self._suite.instances, optima)
+        write_instances(self._folder, self._suite.instances, optima, self._suite.report.get("best_known", []))
 
     def begin(self) -> None:
         """Describe the suite, so that the folder can be read while it runs or after a kill."""

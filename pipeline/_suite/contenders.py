@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 import shutil
 from collections import Counter
 from collections.abc import Sequence
@@ -22,10 +23,27 @@ from solvers._runs.registry import BUILT_IN, Solver, find
 
 _ANY_PROBLEM = DiscountedKnapsack([1] * 300, [1] * 300, 1)  # to check parameters that are given as sizes
 _PROGRAMS_PROBLEM = Knapsack.kind  # unless their section names another
+_FIELD = re.compile(r"\{(\w+)(?::([^{}]{1,6}))?\}")
+
+
+def file_argument(argument: str, folder: Path) -> Path | None:
+    """Return the file that an argument of a program names, if it names one."""
+    is_file = len(argument) < 250 and "\0" not in argument and (folder / argument).is_file()
+    return folder / argument if is_file else None
+
+
+def program_version(origin: Origin) -> str:
+    """Hash a program and its arguments, with each file among them replaced by its content."""
+    program, *arguments = origin.command
+    digest = hashlib.sha256(Path(program).read_bytes())
+    for argument in arguments:
+        file = file_argument(argument, Path(origin.folder))
+        digest.update(hashlib.sha256(file.read_bytes() if file else argument.encode()).digest())
+    return digest.hexdigest() + ("-stochastic" if origin.stochastic else "")
 
 
 def find_program(keys: SolverKeys, folder: Path) -> tuple[Origin, str]:
-    """A program's version is its arguments, with each file among them replaced by its content."""
+    """Return a program's origin and version."""
     program, *arguments = keys.command or []
     if keys.name in BUILT_IN:
         raise InputError(f"{keys.name!r} is the name of a built-in solver; give the program another")
@@ -36,12 +54,18 @@ def find_program(keys: SolverKeys, folder: Path) -> tuple[Origin, str]:
     found = shutil.which(str(folder / program)) or shutil.which(program)
     if found is None:
         raise InputError(f"the program {program!r} is not an executable file beside the suite or on the PATH")
-    digest = hashlib.sha256(Path(found).read_bytes())
-    for argument in arguments:
-        is_file = len(argument) < 250 and "\0" not in argument and (folder / argument).is_file()
-        digest.update(hashlib.sha256((folder / argument).read_bytes() if is_file else argument.encode()).digest())
     origin = Origin(keys.name, command=(found, *arguments), folder=str(folder), stochastic=bool(keys.stochastic))
-    return origin, digest.hexdigest() + ("-stochastic" if origin.stochastic else "")
+    return origin, program_version(origin)
+
+
+def _pickled_solver(name: str, path: Path) -> OwnCode:
+    try:
+        stored = json.loads(path.read_bytes())
+        return OwnCode(Origin(name, pickled=stored["pickled"], python=stored["python"]), dict(stored["digests"]))
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}") from None
+    except (ValueError, KeyError, TypeError):
+        raise InputError(f"{path} is damaged, or was not written by `pipeline bundle`") from None
 
 
 @dataclass(frozen=True)
@@ -90,6 +114,9 @@ def _identify(content: Any, plugins: dict[str, OwnCode], place: Place) -> tuple[
         return keys, OwnCode(origin, {}), version
     if keys.stochastic is not None:
         raise (place / "stochastic").error("only a `command` takes this key; other solvers declare it themselves")
+    if keys.pickled:
+        with (place / "pickled").blamed():
+            plugins = {keys.name: _pickled_solver(keys.name, place.file.parent / keys.pickled)}
     if keys.name in plugins:
         return keys, plugins[keys.name], version_of(plugins[keys.name].digests)
     if keys.name in BUILT_IN:
@@ -133,13 +160,37 @@ def _correction(solver: Solver, params: dict[str, Any]) -> str:
     return solver.correction if changed else ""
 
 
+def _shown(value: Any) -> str:
+    return json.dumps(value) if isinstance(value, bool) else str(value)
+
+
 def _setting(values: dict[str, Any]) -> str:
-    shown = (f"{key}={json.dumps(value) if isinstance(value, bool) else value}" for key, value in values.items())
+    shown = (f"{key}={_shown(value)}" for key, value in values.items())
     return f"[{','.join(shown)}]" if values else ""
 
 
 def _varied(axes: dict[str, Any], point: dict[str, Any]) -> dict[str, Any]:
     return {key: point[key] for key, axis in axes.items() if isinstance(axis, list) and len(axis) > 1}
+
+
+def _label(template: str, values: dict[str, Any], varied: dict[str, Any]) -> str:
+    """Fill in each {name} or {name:format} that is in `values`, and append the settings of the grid that are left.
+
+    Any other braces are part of the label, as in LaTeX.
+    """
+    left = dict(varied)
+
+    def filled(field: re.Match[str]) -> str:
+        name, spec = field.groups()
+        if name not in values:
+            return field[0]
+        left.pop(name, None)
+        try:
+            return format(values[name], spec) if spec else _shown(values[name])
+        except (ValueError, TypeError):
+            raise InputError(f"{field[0]} is not a format for the value {values[name]!r}") from None
+
+    return _FIELD.sub(filled, template) + _setting(left)
 
 
 def _section(
@@ -161,8 +212,11 @@ def _section(
     contenders = []
     for point in points:
         for budget in span(limits):
+            varied = _varied(axes, point) | _varied(limits, budget)
+            with (place / "label").blamed():
+                label = _label(keys.label or keys.name, budget | defaults(solver.function) | point, varied)
             contender = Contender(
-                label=(keys.label or keys.name) + _setting(_varied(axes, point) | _varied(limits, budget)),
+                label=label,
                 origin=origin,
                 version=version,
                 params=point,

@@ -8,6 +8,7 @@ from pipeline._instances.instance import Instance
 from pipeline._plugins.problems import ProblemTypes
 from pipeline._suite.places import Place
 from pipeline._suite.schema import SuiteKeys
+from pipeline._suite.stored import holds_stored_instances, stored_codes
 from solvers import CustomProblem
 
 
@@ -24,6 +25,10 @@ def problem_types(suite: SuiteKeys, top: Place) -> ProblemTypes:
     for number, entry in enumerate(suite.instances):
         if isinstance(entry, Mapping):
             definition: Any = entry.get("problem")
+            if holds_stored_instances(file := top.file.parent / str(entry.get("path"))):
+                with (top / "instances" / number).blamed():
+                    for code in stored_codes(file):
+                        types.add(code)
         else:
             definition = type(entry.problem if isinstance(entry, Instance) else entry)
         if is_definition(definition):

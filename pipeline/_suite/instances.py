@@ -13,7 +13,7 @@ from pipeline._instances.downloads.catalogue import find_dataset
 from pipeline._instances.files import files_in, find_files
 from pipeline._instances.generators import generate
 from pipeline._instances.instance import Instance
-from pipeline._instances.options import FLAGS
+from pipeline._instances.options import FLAGS, ReadOptions
 from pipeline._instances.read import read_file
 from pipeline._plugins.problems import ProblemTypes
 from pipeline._suite.budgets import span
@@ -21,6 +21,7 @@ from pipeline._suite.custom import is_definition, read_custom
 from pipeline._suite.instance_keys import FileKeys, GeneratorKeys
 from pipeline._suite.notes import reading_notes
 from pipeline._suite.places import Place
+from pipeline._suite.stored import holds_stored_instances, read_stored
 from solvers import CustomProblem, InputError
 from solvers._common.errors import unknown
 from solvers._problems import PROBLEMS, Problem
@@ -48,9 +49,17 @@ def _from_memory(given: Any, types: ProblemTypes) -> Instance:
     )
 
 
+def _read(keys: FileKeys, options: ReadOptions, path: Path) -> list[Instance]:
+    if not holds_stored_instances(path):
+        return read_file(path, options)
+    if given := sorted(keys.model_fields_set & FLAGS.keys()):
+        raise InputError(f"`{given[0]}` does not apply to {path}, which holds the instances of a results folder")
+    return read_stored(path)
+
+
 def _reader(keys: FileKeys, types: ProblemTypes) -> Callable[[Path], list[Instance]]:
     if keys.problem is None:
-        return partial(read_file, options=keys.reading_options)
+        return partial(_read, keys, keys.reading_options)
     if keys.problem in PROBLEMS:
         raise InputError(f"the files of {keys.problem} are recognised by their content; leave `problem` out")
     if keys.problem not in types.by_kind:

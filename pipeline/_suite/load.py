@@ -21,6 +21,7 @@ from pipeline._suite.instances import load_instances
 from pipeline._suite.notes import coverage_notes
 from pipeline._suite.places import Place
 from pipeline._suite.schema import NOT_TUNED, ExactKeys, ReportKeys, SuiteKeys
+from pipeline._suite.supplied import read_best_known, read_quoted
 from solvers import InputError
 from solvers._common.errors import unknown
 from solvers._runs.budget import Allowance
@@ -103,10 +104,23 @@ def _report_settings(content: Any, labels: list[str], place: Place) -> dict[str,
     keys = place.parse(ReportKeys, content)
     if keys.baseline and keys.baseline not in labels:
         raise (place / "baseline").error(unknown("solver", keys.baseline, labels))
-    settings = keys.model_dump()
+    settings = keys.model_dump(include={"baseline", "study"})
     if keys.study:  # kept with the results, which are all that a report reads
         settings["published"] = tomllib.loads((DATASETS / "published" / f"{keys.study}.toml").read_text("utf-8"))
     return settings
+
+
+def _supplied_figures(content: Any, instances: dict[str, Instance], place: Place, notes: list[str]) -> dict[str, Any]:
+    """Return the rows of the report's files. They are stored as `quoted`, since a study's figures are `published`."""
+    keys = place.parse(ReportKeys, content)
+    figures = {}
+    if keys.published:
+        with (place / "published").blamed():
+            figures["quoted"] = read_quoted(place.file.parent / keys.published, instances, notes)
+    if keys.best_known:
+        with (place / "best_known").blamed():
+            figures["best_known"] = read_best_known(place.file.parent / keys.best_known, instances, notes)
+    return figures
 
 
 def read_suite(source: str | os.PathLike[str] | Mapping[str, Any]) -> tuple[dict[str, Any], Place]:
@@ -132,6 +146,7 @@ def build_suite(content: dict[str, Any], top: Place) -> Suite:
     report = _report_settings(keys.report, [each.label for each in contenders], top / "report")
     exact = _exact_budget(keys.exact, top / "exact")
     instances = load_instances(keys.instances, top / "instances", notes, types)
+    report |= _supplied_figures(keys.report, instances, top / "report", notes)
 
     notes += coverage_notes(list(instances.values()), contenders, top)
     if keys.is_tuned:

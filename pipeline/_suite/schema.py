@@ -39,6 +39,7 @@ class SolverKeys(Section):
     problem: Text | None = None
     stochastic: bool | None = None
     folder: Text | None = None  # where a `command` runs, if not beside the suite
+    pickled: Text | None = None  # the file in which a bundle keeps a function from a script or a notebook
     tune: dict[str, Any] | None = None  # by parameter, a range or a list of choices
 
     @model_validator(mode="after")
@@ -62,6 +63,8 @@ class TuneKeys(Section):
 
 class ReportKeys(Section):
     baseline: Text | None = None
+    published: Text | None = None
+    best_known: Text | None = None
     study: Literal["gdee", "dee", "dkp", "bpsog", "vrea", "chu-beasley"] | None = None
 
 

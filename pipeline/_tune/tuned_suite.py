@@ -4,9 +4,8 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-import tomli_w
-
 from pipeline._store.folder import Folder
+from pipeline._suite.writing import suite_text
 from pipeline._tune.design import Design
 from pipeline._tune.roster import unused_label
 from pipeline._tune.study import Study
@@ -29,6 +28,8 @@ def _as_it_was(section: Any, base: Path) -> Any:
     if not isinstance(section, dict):
         return section
     kept = {key: value for key, value in section.items() if key != "tune" and value is not None}
+    if "pickled" in kept:
+        kept["pickled"] = str(base / kept["pickled"])
     if "command" in kept:
         kept["folder"] = str(base / kept.get("folder", ""))
     return kept
@@ -36,7 +37,7 @@ def _as_it_was(section: Any, base: Path) -> Any:
 
 def _tuned_section(study: Study, label: str, design: Design) -> dict[str, Any]:
     """Return the tuned section. Where the section spans a grid, it has only the study's own point."""
-    section = _as_it_was(study.section, Path())
+    section = _as_it_was(study.section, design.suite.place.file.parent.absolute())
     params = study.base.params | study.best.setting
     # A list that is one value stands in a grid of one, or it might be taken for a grid itself.
     section["params"] = {name: [value] if isinstance(value, list) else value for name, value in params.items()}
@@ -88,21 +89,7 @@ def tuned_suite(design: Design, instances: list[Any], cautions: list[str]) -> di
 
 def as_toml(suite: dict[str, Any]) -> bytes | None:
     """Return None if the suite holds what a file cannot, such as a problem or a function in memory."""
-    top = {key: value for key, value in suite.items() if key not in ("solvers", "instances")}
     try:
-        pieces = [_HEADER + tomli_w.dumps(top)]
-        for key in ("solvers", "instances"):
-            for entry in suite[key]:
-                pieces.append(_array_entry(key, {"name": entry} if isinstance(entry, str) else entry))
-        return "\n".join(pieces).replace("\xa0", r"\u00a0").encode()  # a suite's reader takes a bare one for a space
+        return (_HEADER + suite_text(suite)).encode()
     except (TypeError, UnicodeEncodeError):
         return None
-
-
-def _array_entry(key: str, entry: Any) -> str:
-    """Write an entry under a [[key]] header. tomli-w would write a short one inline, where errors cannot point
-    into it.
-    """
-    if not isinstance(entry, dict):
-        raise TypeError(entry)
-    return tomli_w.dumps({key: entry}).replace(f"[{key}]", f"[[{key}]]", 1)

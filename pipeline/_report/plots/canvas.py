@@ -110,7 +110,7 @@ def _inches(text: str) -> float:
 def wrapped(label: str, inches: float) -> str:
     """Break a label into lines of this width, if possible after a comma, a bracket or the like."""
     lines = [""]
-    for word in re.findall(r"[^ ,\[_/-]*[ ,\[_/-]?", label):
+    for word in re.findall(r"[^ ,=\[_/-]*[ ,=\[_/-]?", label):
         for piece in [word] if _inches(word) <= inches else word:
             if lines[-1] and _inches(lines[-1] + piece) > inches:
                 lines.append("")

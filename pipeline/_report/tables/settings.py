@@ -12,6 +12,8 @@ from solvers._runs.budget import format_bytes
 
 
 def _text(value: Any) -> str:
+    if value is None:
+        return "none"
     return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
 
 
@@ -66,5 +68,5 @@ def settings_table(comparison: Comparison) -> ReportTable:
         {"solver": "", "algorithm": "", "parameters": "", "budget": "", "repeats": "d"},
         rows,
         "The parameters include the defaults. The budget is for each run.",
-        wrapped={"solver": 0.18, "algorithm": 0.12, "parameters": 0.28, "budget": 0.15},
+        wrapped={"solver": 0.18, "algorithm": 0.12, "parameters": 0.3, "budget": 0.16},
     )

@@ -14,6 +14,7 @@ from pipeline._report.tables.table import MOST_ROWS, FrameRows, ReportTable
 from solvers._common.numbers import Number, unscale
 
 _MOST_SIZES = 12
+_LONGEST_LABEL = 24  # that the ranking keeps on one line
 _RESULT_COLUMNS = {
     "instance": "",
     "solver": "",
@@ -56,8 +57,18 @@ def ranking_table(comparison: Comparison) -> ReportTable:
     leading = {1: ranking["rank"].min(), 2: ranking["gap"].min(), 3: ranking["hits"].max()}
     rows = list(ranking.itertuples(name=None))
     note = f"Means over instances. Gap and success are against {comparison.reference_name}."
+    wrapped = {"solver": 0.25} if max(map(len, comparison.labels)) > _LONGEST_LABEL else {}
     best = {(r, c) for r, row in enumerate(rows) for c, value in leading.items() if row[c] == value}
-    return ReportTable(f"{comparison.kind}-ranking", f"{comparison.title}: ranking", columns, rows, note, best)
+    return ReportTable(
+        f"{comparison.kind}-ranking",
+        f"{comparison.title}: ranking",
+        columns,
+        rows,
+        note,
+        best,
+        wrapped,
+        stacks_titles=True,
+    )
 
 
 def _result_rows(comparison: Comparison, rows: np.ndarray) -> pd.DataFrame:
@@ -123,6 +134,7 @@ def quoted_table(comparison: Comparison) -> ReportTable:
         columns | {"reference": "exact", "best gap %": ".4f", "mean gap %": ".4f"},
         FrameRows(rows.iloc[facts["place_by_name"].to_numpy().argsort(kind="stable")]),
         f"These were not run here, and enter no ranking and no test. Gaps are to {comparison.reference_name}.",
+        stacks_titles=True,
     )
 
 

@@ -100,6 +100,7 @@ class ReportTable:
     note: str = ""
     best: set[tuple[int, int]] = field(default_factory=set)  # (row, column)
     wrapped: dict[str, float] = field(default_factory=dict)  # columns of long text, with their shares of a line
+    stacks_titles: bool = False  # whether LaTeX gives the title of a column of numbers two lines, to save width
     warnings: list[str] = field(default_factory=list)  # printed below the table in Markdown and LaTeX
 
     @cached_property
@@ -143,6 +144,14 @@ class ReportTable:
         opening = r"\par\smallskip{\footnotesize\raggedright\noindent\textbf{Warning.} "
         return [rf"{opening}{latex(one_line(warning))}\par}}" for warning in self.warnings]
 
+    def _latex_title(self, title: str) -> str:
+        first, _, rest = latex(title).partition(" ")
+        return (
+            rf"\shortstack[r]{{{first}\\\strut {rest}}}"
+            if rest and self.stacks_titles and self.columns[title]
+            else latex(title)
+        )
+
     def _latex_row(self, cells: list[str]) -> str:
         boxed = (
             rf"\parbox[t]{{{self.wrapped[title]}\linewidth}}{{\raggedright\strut {_breakable(cell)}\strut}}"
@@ -180,7 +189,7 @@ class ReportTable:
         lines += [
             rf"\begin{{{kind}}}{{{''.join('r' if spec else 'l' for spec in self.columns.values())}}}",
             r"\toprule",
-            " & ".join(map(latex, self.columns)) + r" \\",
+            " & ".join(map(self._latex_title, self.columns)) + r" \\",
             rule,
             *map(self._latex_row, self._marked(latex, r"\textbf{@}")),
             r"\bottomrule",
