@@ -19,6 +19,7 @@ from pipeline._plan.plan import make_plan
 from pipeline._plan.reasons import outdated
 from pipeline._plan.versions import as_stored
 from pipeline._store.audit import contradictions, new_bests
+from pipeline._store.corrections import WHY_WITHDRAWN
 from pipeline._store.folder import Folder
 from pipeline._store.journal import Entries
 from pipeline._store.lock import locked
@@ -62,6 +63,10 @@ def _say_what_is_outdated(suite: Suite, plan: Plan, entries: Entries, to_do: Pla
                 f"{one_line(label or 'exact')} is run again for {faults:,} run(s) that were stored as its failures, "
                 "where the machine was or may have been at fault"
             )
+    for label, count in plan.count(np.flatnonzero(entries.withdrawn)).items():
+        if count:
+            who = one_line(label or "the search for the optima")
+            say(f"{who} is run again for {count:,} run(s) whose results were corrected: they {WHY_WITHDRAWN}")
 
 
 def _begin(writer: Writer, folder: Folder) -> None:

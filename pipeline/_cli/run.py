@@ -25,6 +25,7 @@ def _show_plan(name: str, out: str | None, retry_failed: bool) -> None:
     from pipeline._plan.plan import make_plan
     from pipeline._plan.reasons import why_due
     from pipeline._plan.versions import as_stored
+    from pipeline._store.corrections import WHY_WITHDRAWN
     from pipeline._store.journal import Journal
     from pipeline._store.writer import previous_manifest
     from pipeline._suite.load import load_suite
@@ -39,24 +40,29 @@ def _show_plan(name: str, out: str | None, retry_failed: bool) -> None:
     missing = entries.missing(retry_failed)
     planned = plan.count()
     to_do = plan.count(missing)
-    failed = plan.count(missing[entries.stored[missing]])
+    failed = plan.count(missing[(entries.stored & ~entries.withdrawn)[missing]])
+    withdrawn = plan.count(np.flatnonzero(entries.withdrawn))
     faults = plan.count(np.flatnonzero(entries.faults))
+
+    def corrected(label: str | None) -> list[str]:
+        return [f"{withdrawn[label]:,} {WHY_WITHDRAWN}"] if withdrawn[label] else []
 
     lines = []
     for contender in suite.contenders:
         label = contender.label
         reasons = []
-        if to_do[label] > failed[label] + faults[label] and manifest:
+        if to_do[label] > failed[label] + faults[label] + withdrawn[label] and manifest:
             reasons = why_due(contender, suite, manifest) or ["they were not finished"]
         if failed[label]:
             reasons.append(f"{failed[label]:,} failed")
         if faults[label]:
             reasons.append(f"{faults[label]:,} stored as failed, where the machine was or may have been at fault")
         if planned[label]:
+            reasons += corrected(label)
             lines.append((one_line(label), planned[label], to_do[label], reasons))
     lines.append(("in all", plan.listed(), plan.listed(missing), []))
     if planned[None]:
-        lines.append(("optima by exact", planned[None], to_do[None], []))
+        lines.append(("optima by exact", planned[None], to_do[None], corrected(None)))
 
     show_notes(suite.notes)
     click.echo(f"{suite.name}: {len(suite.instances):,} instances, results in {folder}")

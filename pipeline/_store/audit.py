@@ -9,12 +9,14 @@ import pyarrow.compute as pc
 from pipeline._common.claims import ADDED_COLUMNS
 from pipeline._common.records import INFEASIBLE
 from pipeline._instances.numerals import plain_text
+from pipeline._store.corrections import WHY_WITHDRAWN
 from pipeline._store.derive import joined, suite_runs
 from pipeline._store.instances import BEST_KNOWN, FEATURES, INSTANCES, stored_problems
 from pipeline._store.journal import are_faults
-from pipeline._store.optima import NO_SELECTION, Optimum, note_conflicts, note_solutions, trusted_labels
-from pipeline._store.recheck import in_units, recheck
+from pipeline._store.optima import NO_SELECTION, note_conflicts, note_solutions, trusted_labels
+from pipeline._store.recheck import in_units, recheck, turned
 from pipeline._store.stored import Stored
+from solvers._common.errors import UndecidedError
 from solvers._common.numbers import unscale
 from solvers._problems import Problem
 
@@ -48,7 +50,7 @@ def conflicts(results: Stored) -> list[str]:
 
 
 def _wrong_solutions(runs: pa.Table, instance: np.ndarray, problems: list[Problem]) -> dict[int, str]:
-    checked = recheck(runs, instance, problems)
+    checked = recheck(turned(runs, instance, problems), instance, problems)
     profits = runs["profit_scaled"].fill_null(0)
     expected = {
         "weight_scaled": pa.array(checked.weights),
@@ -61,6 +63,13 @@ def _wrong_solutions(runs: pa.Table, instance: np.ndarray, problems: list[Proble
         for row in np.flatnonzero(pc.not_equal(runs[name], values).fill_null(True).to_numpy()).tolist():
             faults.setdefault(row, f"its {name} is {runs[name][row].as_py()}, not {values[row].as_py()}")
     return faults
+
+
+def _doubt_of_conflict(problem: Problem) -> str | None:
+    try:
+        return "one does" if problem.has_selection() else None
+    except UndecidedError as error:
+        return f"that could not be confirmed: {error}"
 
 
 class Audit:
@@ -83,6 +92,8 @@ class Audit:
             row: f"it blames the solver, where the machine was or may have been at fault: {piece['error'][row]}"
             for row in np.flatnonzero(are_faults(piece)).tolist()
         }
+        withdrawn = np.flatnonzero(pc.is_in(piece["run_id"], self._results.withdrawn).to_numpy()).tolist()
+        faults |= dict.fromkeys(withdrawn, f"its claim {WHY_WITHDRAWN}; the same `pipeline run` does it again")
         instance = pc.index_in(piece["instance_id"], keys).fill_null(-1).to_numpy()
         faults |= dict.fromkeys(np.flatnonzero(instance < 0).tolist(), "its instance is not stored")
         rows = np.flatnonzero(pc.equal(piece["status"], "ok").fill_null(False).to_numpy() & (instance >= 0))
@@ -109,7 +120,7 @@ class Audit:
             problems = dict(stored_problems(results.files))
         features = {row["instance_id"]: row for row in results.instance_table(FEATURES).to_pylist()}
         names = {key: row["instance"] for key, row in features.items()}
-        optima = {key: Optimum.of(key, row["stated_optimum_scaled"]) for key, row in features.items()}
+        optima = results.known_optima()
         trusted = trusted_labels(results.manifest["suite"]["solvers"])
         yield from (
             f"{names[key]}: its numbers have changed" for key, each in problems.items() if each.identity() != key
@@ -123,18 +134,17 @@ class Audit:
             for row, fault in sorted(faults.items()):
                 run_id, label, key = (piece[name][row].as_py() for name in ("run_id", "label", "instance_id"))
                 yield f"run {run_id} ({label or 'exact'} on {names.get(key, key)}): {fault}"
-            is_sound = pc.equal(piece["status"], "ok").fill_null(False).to_numpy().copy()
-            is_sound[list(faults)] = False
-            note_solutions(optima, trusted, piece.drop_columns("selected").filter(is_sound))
-            note_conflicts(optima, piece.filter(pc.equal(piece["status"], INFEASIBLE)))
+            sound = piece.drop_columns("selected").filter(~np.isin(np.arange(len(piece)), list(faults)))
+            note_solutions(optima, trusted, sound.filter(pc.equal(sound["status"], "ok")))
+            note_conflicts(optima, sound.filter(pc.equal(sound["status"], INFEASIBLE)))
 
         for key, optimum in optima.items():
             if contradiction := optimum.columns(features[key]["profit_decimals"])["contradiction"]:
                 yield f"{names[key]}: {contradiction}"
             elif optimum.conflict:
                 self.conflicts += 1
-                if problems[key].has_selection():
-                    yield f"{names[key]}: {optimum.conflict[1]} claims that no selection meets the rules, but one does"
+                if doubt := _doubt_of_conflict(problems[key]):
+                    yield f"{names[key]}: {optimum.conflict[1]} claims that no selection meets the rules, but {doubt}"
         yield from self._misplaced(pa.chunked_array(seen, pa.string()))
 
 

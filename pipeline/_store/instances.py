@@ -45,7 +45,7 @@ _TYPES: dict[Any, pa.DataType] = {
 _PROBLEM_TYPES: list[type[Problem]] = [*PROBLEMS.values(), PluginProblem]
 _BY_PROBLEM = {name: _TYPES[kind] for problem in _PROBLEM_TYPES for name, kind in problem.own_columns.items()}
 SCHEMA = pa.schema(_OWN | OPTIMUM | _LISTS | _BY_PROBLEM | BEST_KNOWN)
-FEATURES = [*_OWN, *OPTIMUM]
+FEATURES = [*_OWN, *OPTIMUM, "minimize"]
 
 
 def stated_optimum(instance: Instance) -> int | None:

@@ -18,18 +18,20 @@ from numpy.typing import NDArray
 from pipeline._common.claims import have_failed
 from pipeline._common.parquet import read_parquet
 from pipeline._common.records import INFEASIBLE, STORED_FAULT
+from pipeline._store import corrections
 from pipeline._store.folder import Folder
 from pipeline._store.schema import JOURNAL, conformed, subset, to_bytes
 
 PART_BYTES = 2**23  # This is the size in memory. Sorting and encoding a part takes many times as much.
 _NAME = re.compile(r"\d+-(\d+)-([0-9a-f]{16})\.parquet")
 _MAX_SMALL_PARTS = 32
-_INDEXED = ["run_id", "status", "error", "finished", "profit_scaled", "bound_scaled"]
+_INDEXED = [*corrections.COLUMNS, "error", "finished", "profit_scaled"]
 _INDEX = pa.schema(
     {
         "run_id": pa.string(),
         "ok": pa.bool_(),
         "fault": pa.bool_(),
+        "withdrawn": pa.bool_(),
         "finished": pa.int64(),
         "profit": pa.int64(),
         "bound": pa.int64(),
@@ -46,12 +48,14 @@ def are_faults(rows: pa.Table) -> NDArray[np.bool_]:
     return pc.match_substring_regex(texts, STORED_FAULT).fill_null(False).to_numpy()
 
 
-def _index_of(rows: pa.Table) -> pa.Table:
-    ok = ~have_failed(rows["status"])
+def _index_of(rows: pa.Table, withdrawn: NDArray[np.bool_]) -> pa.Table:
+    """A withdrawn run keeps its profit in the index, but not its bound or its conflict."""
+    ok = ~have_failed(rows["status"]) & ~withdrawn
     finished = rows["finished"].cast(pa.int64())
-    columns = [rows["run_id"], ok, are_faults(rows), finished, rows["profit_scaled"], rows["bound_scaled"]]
-    conflicts = pc.if_else(pc.equal(rows["status"], INFEASIBLE), rows["error"], None)
-    return pa.table([*columns, conflicts], schema=_INDEX)
+    bounds = pc.if_else(withdrawn, None, rows["bound_scaled"])
+    conflicts = pc.if_else(pc.and_not(pc.equal(rows["status"], INFEASIBLE), withdrawn), rows["error"], None)
+    columns = [rows["run_id"], ok, are_faults(rows), withdrawn, finished, rows["profit_scaled"], bounds, conflicts]
+    return pa.table(columns, schema=_INDEX)
 
 
 @dataclass(frozen=True)
@@ -78,12 +82,17 @@ class Entries:
         return self._holds("fault")
 
     @property
+    def withdrawn(self) -> NDArray[np.bool_]:
+        """Which runs have a result whose claim no longer counts, as `corrections` explains."""
+        return self._holds("withdrawn")
+
+    @property
     def stored(self) -> NDArray[np.bool_]:
         """Which runs have a result. A fault of the machine is none."""
         return (self.rows >= 0) & ~self.faults
 
     def missing(self, retry_failed: bool) -> NDArray[np.intp]:
-        return np.flatnonzero(~(self.ok if retry_failed else self.stored))
+        return np.flatnonzero(~(self.ok if retry_failed else self.stored) | self.withdrawn)
 
     def by_part(self) -> Iterator[tuple[str, NDArray[np.intp], NDArray[np.intp]]]:
         """Yield each part that has results, with the places of its runs in the plan and their rows in the part."""
@@ -121,6 +130,7 @@ def checksum(data: bytes) -> str:
 class Journal:
     def __init__(self, folder: Folder) -> None:
         self.folder = folder
+        self._corrections = corrections.Corrections(folder)
         self._index: dict[str, pa.Table] = {}  # by part, oldest first
         self.damaged: list[str] = []
         while not self._scan():
@@ -146,7 +156,8 @@ class Journal:
             except FileNotFoundError:
                 return False
             if (match := _NAME.fullmatch(name)) and match[2] == checksum(data):
-                self._index[name] = _index_of(read_parquet(data, _INDEXED))
+                rows = read_parquet(data, _INDEXED)
+                self._index[name] = _index_of(rows, self._corrections.are_withdrawn(rows))
             else:
                 self.damaged.append(name)
         return True
@@ -157,11 +168,16 @@ class Journal:
         serial = max(time.time_ns(), int(self.parts[-1].partition("-")[0]) + 1 if self.parts else 0)
         name = f"{serial}-{table.nbytes}-{checksum(data)}.parquet"
         self.folder.write(f"journal/{name}", data)
-        self._index = self._index | {name: _index_of(table)}  # a new dict, as another thread may be reading the old
+        index = _index_of(table, self._corrections.are_withdrawn(table))
+        self._index = self._index | {name: index}  # a new dict, as another thread may be reading the old
 
     def look_up(self, run_ids: pa.Array | pa.ChunkedArray) -> Entries:
         """Find the row that counts for each of these runs, which must be distinct."""
         return _look_up(self._index, run_ids)
+
+    @property
+    def has_withdrawn_runs(self) -> bool:
+        return any(pc.any(index["withdrawn"]).as_py() for index in self._index.values())
 
     def unknown(self, run_ids: pa.Array) -> pa.Array:
         """Return which of these runs have no row at all."""

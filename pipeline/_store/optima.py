@@ -1,6 +1,6 @@
 """What the stored runs, an instance's file and the literature say about its optimum, and whether they agree."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from decimal import ROUND_FLOOR
 from typing import Any, Self
@@ -38,6 +38,7 @@ class Optimum:
     """The evidence about one instance's optimum. Each pair holds a value and the label of the solver that gave it.
 
     Only the bounds of built-in solvers count as proofs, but the bound of any solver can be contradicted.
+    Where the instance `minimizes`, the stored values are costs. They are negated here, so that more is always better.
     """
 
     stated: int | None
@@ -46,11 +47,16 @@ class Optimum:
     proof: tuple[int, str] | None = None
     conflict: tuple[str, str] | None = None
     claims: dict[str, int] = field(default_factory=dict)
+    minimizes: bool = False
 
     @classmethod
-    def of(cls, key: str, stated: int | None) -> Self:
+    def of(cls, key: str, stated: int | None, minimizes: bool = False) -> Self:
         """Return what is known of the instance with this content hash before any run."""
-        return cls(stated, find_reference(key))
+        return cls(stated, find_reference(key), minimizes=minimizes)
+
+    @property
+    def sign(self) -> int:
+        return -1 if self.minimizes else 1
 
     def record(self, who: str, trusted: bool, profit: int, bound: int | None) -> None:
         """Record the profit that a solver reached, and the bound that it claims."""
@@ -63,10 +69,11 @@ class Optimum:
 
     def _contradictions(self, decimals: int) -> list[str]:
         def shown(value: int) -> str:
-            return plain_text(unscale(value, decimals))
+            return plain_text(unscale(self.sign * value, decimals))
 
-        best, finder = self.best or (0, "")
-        claims = {f"{who} claims that no selection is worth more than": bound for who, bound in self.claims.items()}
+        best, finder = self.best or (-_NO_BOUND, "")
+        better = "costs less" if self.minimizes else "is worth more"
+        claims = {f"{who} claims that no selection {better} than": bound for who, bound in self.claims.items()}
         if self.stated is not None:
             claims["the file states an optimum of"] = self.stated
         found = [f"{claim} {shown(v)}, but {finder} found {shown(best)}" for claim, v in claims.items() if v < best]
@@ -106,7 +113,7 @@ class Optimum:
 
     def columns(self, decimals: int) -> dict[str, Any]:
         lower = self.best[0] if self.best else None
-        upper = self.proof[0] if self.proof and self.proof[0] >= (lower or 0) else None
+        upper = self.proof[0] if self.proof and (lower is None or self.proof[0] >= lower) else None
         optimum = None
         source = f"not proved; the best found is by {self.best[1]}" if self.best else "unknown"
         if self.proof and upper == lower:
@@ -121,6 +128,9 @@ class Optimum:
                     source = who
                     break
         scaled = {"optimum": optimum, "lower_bound": lower, "upper_bound": upper}
+        if self.minimizes:
+            negated = (None if value is None else -value for value in (optimum, upper, lower))
+            scaled = dict(zip(scaled, negated, strict=True))
         return {
             **{name: None if value is None else value / 10**decimals for name, value in scaled.items()},
             **{f"{name}_scaled": value for name, value in scaled.items()},
@@ -143,9 +153,13 @@ def note_solutions(optima: dict[str, Optimum], trusted: set[str | None], runs: p
         return
     changes = (np.diff(_codes(runs["instance_id"])) != 0) | (np.diff(_codes(runs["label"])) != 0)
     starts = np.flatnonzero(np.append(True, changes))
-    profits = np.maximum.reduceat(runs["profit_scaled"].to_numpy(), starts).tolist()
-    bounds = np.minimum.reduceat(runs["bound_scaled"].fill_null(_NO_BOUND).to_numpy(), starts).tolist()
-    keys, labels = (runs[name].take(starts).cast(pa.string()).to_pylist() for name in ("instance_id", "label"))
+    keys = runs["instance_id"].take(starts).cast(pa.string()).to_pylist()
+    signs = np.repeat([optima[key].sign if key in optima else 1 for key in keys], np.diff(starts, append=len(runs)))
+    profits = np.maximum.reduceat(runs["profit_scaled"].to_numpy() * signs, starts).tolist()
+    bounds = np.minimum.reduceat(
+        pc.multiply(runs["bound_scaled"], signs).fill_null(_NO_BOUND).to_numpy(), starts
+    ).tolist()
+    labels = runs["label"].take(starts).cast(pa.string()).to_pylist()
     for key, label, profit, bound in zip(keys, labels, profits, bounds, strict=True):
         if key in optima:
             optima[key].record(label or "exact", label in trusted, profit, None if bound == _NO_BOUND else bound)
@@ -159,10 +173,9 @@ def note_conflicts(optima: dict[str, Optimum], runs: pa.Table) -> None:
 
 
 def gather_optima(
-    stated: Mapping[str, int | None], plan: pa.Table, journal: Journal, solvers: Iterable[dict[str, Any]]
+    optima: dict[str, Optimum], plan: pa.Table, journal: Journal, solvers: Iterable[dict[str, Any]]
 ) -> dict[str, Optimum]:
-    """Return the evidence about each instance's optimum, by content hash."""
-    optima = {key: Optimum.of(key, value) for key, value in stated.items()}
+    """Add the evidence of the stored runs to what is known of each instance's optimum, and return that."""
     trusted = trusted_labels(solvers)
     entries = journal.look_up(plan["run_id"])
     runs = plan.select(["instance_id", "label"])

@@ -10,7 +10,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from pipeline._common.records import PROBLEM
+from pipeline._common.records import INFEASIBLE, PROBLEM
+from pipeline._store.corrections import PROVED_INFEASIBLE
 from pipeline._store.schema import JOURNAL
 from solvers._checks.recheck import find_faults
 from solvers._checks.selections import Selections
@@ -40,6 +41,22 @@ class Rechecked:
     weights: Integers  # scaled; of no meaning for a row with a fault
     profit_decimals: Integers
     weight_decimals: Integers
+
+
+def turned(runs: pa.Table, instance: NDArray[np.integer], problems: Sequence[Problem]) -> pa.Table:
+    """Negate the values of problems that minimize. Solvers maximise the negated cost, and the store has the cost."""
+    signs = np.array([-1 if problem.minimizes else 1 for problem in problems])[instance]
+    if (signs > 0).all():
+        return runs
+    for name in {"profit_scaled", "bound_scaled", "trace_profit_scaled"} & set(runs.column_names):
+        column = runs[name].combine_chunks()
+        if pa.types.is_list(column.type):
+            values = pc.multiply(column.flatten(), signs[pc.list_parent_indices(column).to_numpy()])
+            column = pa.ListArray.from_arrays(pc.subtract(column.offsets, column.offsets[0]), values)
+        else:
+            column = pc.multiply(column, signs)
+        runs = runs.set_column(runs.column_names.index(name), name, column)
+    return runs
 
 
 def _selections(column: pa.ChunkedArray) -> Selections:
@@ -89,7 +106,8 @@ def _rows(given: pa.Table, computed: dict[str, Any]) -> pa.Table:
 
 
 def _failed(claims: pa.Table, status: Any, error: Any) -> pa.Table:
-    computed = {"status": status, "error": error, "optimal": np.zeros(len(claims), np.bool_)}
+    details = pc.if_else(pc.equal(status, INFEASIBLE), PROVED_INFEASIBLE, None)
+    computed = {"status": status, "error": error, "details": details, "optimal": np.zeros(len(claims), np.bool_)}
     return _rows(claims.select(_COLUMNS_OF_A_FAILURE), computed)
 
 
@@ -120,7 +138,7 @@ def journal_rows(claims: pa.Table, instance: NDArray[np.integer], problems: Sequ
     is_ok = pc.equal(claims["status"], "ok").to_numpy()
     solved = claims if is_ok.all() else claims.filter(is_ok)
     checked = recheck(solved, instance[is_ok], problems)
-    rows = _solved(solved, checked)
+    rows = _solved(turned(solved, instance[is_ok], problems), checked)
     if is_ok.all() and not checked.faults:
         return rows
 
@@ -131,7 +149,7 @@ def journal_rows(claims: pa.Table, instance: NDArray[np.integer], problems: Sequ
         [
             rows,
             _failed(failed, failed["status"], failed["error"]),
-            _failed(solved.take(wrong), statuses, list(checked.faults.values())),
+            _failed(solved.take(wrong), pa.array(statuses, pa.string()), list(checked.faults.values())),
         ]
     )
     order = np.empty(len(claims), np.intp)

@@ -12,12 +12,13 @@ import pyarrow.compute as pc
 from pipeline._common.errors import StoreError
 from pipeline._common.parquet import read_parquet
 from pipeline._common.text import warn
+from pipeline._store.corrections import WHY_WITHDRAWN
 from pipeline._store.derive import TRACE_COLUMNS, joined, read_filtered, read_groups, suite_runs, unnested_traces
 from pipeline._store.folder import Folder
 from pipeline._store.instances import INSTANCES
 from pipeline._store.journal import Journal, are_faults
 from pipeline._store.manifest import read_manifest
-from pipeline._store.optima import OPTIMUM, gather_optima
+from pipeline._store.optima import OPTIMUM, Optimum, gather_optima
 from pipeline._store.plans import PLANNED, read_plan
 from pipeline._store.schema import FINDINGS, RUNS, TRACES, conformed, subset
 
@@ -91,6 +92,22 @@ class Stored:
             findings = ["run_id", *(name for name in columns if name in FINDINGS.names)]
             yield from (piece.select(columns) for piece in joined(suite_runs(self.plan), self.journal, findings))
 
+    @cached_property
+    def withdrawn(self) -> pa.Array:
+        """The ids of the planned runs whose proof, bound or infeasibility no longer counts."""
+        may_have_some = any(each["origin"]["name"] == "highs" for each in self.manifest["suite"]["solvers"])
+        may_have_some |= "rules" in self._table(INSTANCES, ["problem"])["problem"].to_pylist()
+        if not may_have_some or not self.journal.has_withdrawn_runs:
+            return pa.array([], pa.string())
+        run_ids = self.plan["run_id"].combine_chunks()
+        withdrawn = run_ids.filter(self.journal.look_up(run_ids).withdrawn)
+        if len(withdrawn):
+            warn(
+                f"the proofs of {len(withdrawn):,} run(s) in {self.folder} {WHY_WITHDRAWN}. They do not count as "
+                "proofs, and the same `pipeline run` does those runs again"
+            )
+        return withdrawn
+
     def run_table(self, columns: list[str]) -> pa.Table:
         empty = RUNS.empty_table().select(columns)
         table = self._retrying(lambda: pa.concat_tables([empty, *self.pieces(columns)]))
@@ -127,15 +144,22 @@ class Stored:
             pieces = self._retrying(from_journal)
         return _frame(pa.concat_tables([TRACES.empty_table(), *pieces]))
 
+    def known_optima(self) -> dict[str, Optimum]:
+        """Return what is known of each instance's optimum without any run, by content hash."""
+        rows = self._table(INSTANCES, ["instance_id", "stated_optimum_scaled", "minimize"]).to_pylist()
+        return {
+            row["instance_id"]: Optimum.of(row["instance_id"], row["stated_optimum_scaled"], bool(row.get("minimize")))
+            for row in rows
+        }
+
     def instance_table(self, columns: list[str] | None) -> pa.Table:
         """Return the instances with what is known of their optima. `columns` must include `FEATURES`."""
         table = self._table(INSTANCES, columns)
-        if self._is_derived:
+        if not len(self.withdrawn) and self._is_derived:
             return table
         keys = table["instance_id"].to_pylist()
         decimals = table["profit_decimals"].to_pylist()
-        stated = dict(zip(keys, table["stated_optimum_scaled"].to_pylist(), strict=True))
-        optima = gather_optima(stated, self.plan, self.journal, self.manifest["suite"]["solvers"])
+        optima = gather_optima(self.known_optima(), self.plan, self.journal, self.manifest["suite"]["solvers"])
         rows = [optima[key].columns(places) for key, places in zip(keys, decimals, strict=True)]
         for name, kind in OPTIMUM.items():
             table = table.set_column(table.column_names.index(name), name, pa.array([row[name] for row in rows], kind))

@@ -19,7 +19,7 @@ from pipeline._store.manifest import (
     read_manifest,
     write_manifest,
 )
-from pipeline._store.optima import gather_optima
+from pipeline._store.optima import Optimum, gather_optima
 from pipeline._store.plans import PLANNED, plan_table, write_plan
 from pipeline._suite.load import Suite
 
@@ -90,8 +90,11 @@ class Writer:
         return self._previous.get("derived") == self._digest()
 
     def _write_instances(self) -> None:
-        stated = {key: stated_optimum(instance) for key, instance in self._suite.instances.items()}
-        optima = gather_optima(stated, self._plan, self.journal, self._manifest["suite"]["solvers"])
+        known = {
+            key: Optimum.of(key, stated_optimum(instance), instance.problem.minimizes)
+            for key, instance in self._suite.instances.items()
+        }
+        optima = gather_optima(known, self._plan, self.journal, self._manifest["suite"]["solvers"])
         write_instances(self._folder, self._suite.instances, optima, self._suite.report.get("best_known", []))
 
     def begin(self) -> None:

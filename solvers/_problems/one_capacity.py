@@ -48,15 +48,16 @@ class OneCapacity(LinearProblem):
         if len(profit.values) % self.group_size:
             raise InputError(f"{len(profit.values)} items do not make groups of {self.group_size}")
 
-        self.stated_capacity = exact(capacity, "the capacity")
-        profit, (weight,), self.has_stand_ins = for_possible_items(
-            profits, profit, [(weights, weight, self.stated_capacity)]
-        )
+        stated = exact(capacity, "the capacity")
+        profit, (weight,), has_stand_ins = for_possible_items(profits, profit, [(weights, weight, stated)])
+        if has_stand_ins:  # An attribute is part of the hash of a solver in memory that holds this problem.
+            self.has_stand_ins = True
         self.profits = profit.values
         self.profit_decimals = profit.decimals
         self.weights = weight.values
         self.weight_decimals = weight.decimals
-        self.capacity = min(scale_one(self.stated_capacity, weight.decimals, ROUND_FLOOR), SUM_LIMIT)
+        self.stated_capacity = stated
+        self.capacity = min(scale_one(stated, weight.decimals, ROUND_FLOOR), SUM_LIMIT)
         if profit.rounded or weight.rounded:
             self.rounding = "; ".join(
                 f"{column.rounded} {how} to {column.decimals} decimals to fit 64-bit integers"

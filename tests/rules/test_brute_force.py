@@ -32,6 +32,10 @@ def outcome(case):
         ("multiple-choice core", ["weight", "site", "must", "never"]),
         ("multidimensional solver", ["weight", "volume", "must", "never"]),
         ("CP-SAT", ["weight", "minimum", "team", "must", "never"]),
+        ("0-1 core", ["minimum", "minimize", "stock", "must", "never"]),
+        ("0-1 core", ["weight", "negative", "stock", "must", "never"]),
+        ("multiple-choice core", ["minimum", "minimize", "site", "must", "never"]),
+        ("multiple-choice core", ["weight", "negative", "site", "must", "never"]),
     ],
 )
 @pytest.mark.parametrize("largest", [5, 1000, 10**16])

@@ -18,7 +18,9 @@ Values = Any  # a number, or an array or a Series of numbers
 
 def directions(instances: pd.DataFrame) -> np.ndarray:
     """Return the direction of each row of a stored table of instances."""
-    return np.full(len(instances), MAXIMISE)
+    if "minimize" not in instances:  # Older folders only maximise.
+        return np.full(len(instances), MAXIMISE)
+    return np.where(instances["minimize"].eq(True), MINIMISE, MAXIMISE)
 
 
 def merit(values: Values, direction: Values) -> Values:

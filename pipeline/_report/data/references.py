@@ -5,7 +5,7 @@ import pandas as pd
 
 from pipeline._common.records import INFEASIBLE
 from pipeline._common.text import one_line
-from pipeline._report.data.objective import Objective, best_of, directions, merit
+from pipeline._report.data.objective import MAXIMISE, Objective, best_of, directions, merit
 from pipeline._report.names import naturally
 from pipeline._store.instances import BEST_KNOWN, FEATURES
 from pipeline._store.stored import Stored
@@ -39,7 +39,8 @@ def merged_instances(sources: list[Stored]) -> pd.DataFrame:
         instances[list(BEST_KNOWN)] = published[list(BEST_KNOWN)].reindex(instances.index)
     known = every.dropna(subset="optimum_scaled").drop_duplicates("instance_id").set_index("instance_id")
     instances["direction"] = directions(instances)
-    best = best_of(every["lower_bound_scaled"], directions(every), every["instance_id"])[instances.index].fillna(0)
+    found = every["lower_bound_scaled"].where(directions(every) == MAXIMISE, every["upper_bound_scaled"])
+    best = best_of(found, directions(every), every["instance_id"])[instances.index].fillna(0)
 
     def is_beaten(column: str) -> pd.Series:
         return (merit(best - instances[column], instances["direction"]) > 0).fillna(False).astype(bool)

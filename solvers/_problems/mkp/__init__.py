@@ -89,9 +89,11 @@ class MultidimensionalKnapsack(LinearProblem):
                 )
             scaled_rows.append(weight)
             given_rows.append(row_values)
-        profit, scaled_rows, self.has_stand_ins = for_possible_items(
+        profit, scaled_rows, has_stand_ins = for_possible_items(
             values, profit, list(zip(given_rows, scaled_rows, stated, strict=True))
         )
+        if has_stand_ins:
+            self.has_stand_ins = True
         roundings = [
             f"{row.rounded} weight(s) of {name} rounded up to {row.decimals} decimals"
             for (name, _, _), row in zip(rows, scaled_rows, strict=True)

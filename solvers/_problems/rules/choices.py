@@ -13,7 +13,7 @@ class Upgrades(NamedTuple):
 
     held: Integers  # These items are taken if no upgrade is.
     capacity: int  # This is what they leave, and it is negative if they do not fit.
-    items: Integers
+    items: Integers  # It is -1 for the upgrade from an item of negative weight to no item.
     replaced: Integers  # The held item that each upgrade takes the place of, or -1.
     profits: Integers
     weights: Integers

@@ -171,7 +171,8 @@ def _as_choices(rest: _Rest) -> Counted | None:
     if exceeds_limit(choices.profits, ones) or exceeds_limit(choices.weights, ones):
         return None
     problem = MultipleChoice(choices) if len(choices.items) else _nothing()
-    counted = rest.counted(problem, choices.items, ones, (choices.held, np.ones_like(choices.held)))
+    sizes = (choices.items >= 0).astype(np.int64)
+    counted = rest.counted(problem, choices.items.clip(0), sizes, (choices.held, np.ones_like(choices.held)))
     return replace(counted, replaced=np.where(choices.replaced >= 0, rest.items[choices.replaced], -1))
 
 
