@@ -63,7 +63,7 @@ def as_key(advice: Advice) -> str:
 
 
 def understood(reading: Reading, problem: Problem) -> str:
-    """The format, the problem, the roles and where the capacity came from, to follow "read as"."""
+    """Return the format, the problem, the roles and the capacity's source, as words to follow "read as"."""
     roles = dict(reading.roles)
     title = problem.title
     parts = []
@@ -99,7 +99,7 @@ def _ignored(part: Ignored, written: Callable[[Advice], str]) -> str:
 
 
 def left_out(reading: Reading, written: Callable[[Advice], str] = as_flag) -> str:
-    """What was ignored, rules first; empty if nothing was."""
+    """Return what was ignored, with the rules first. The text is empty if nothing was."""
     parts = [_ignored(part, written) for part in reading.rules]
     if harmless := [_ignored(part, written) for part in reading.ignored if not part.rule]:
         parts.append(listed(harmless))
@@ -109,7 +109,7 @@ def left_out(reading: Reading, written: Callable[[Advice], str] = as_flag) -> st
 
 
 def out_of_sight(reading: Reading) -> str:
-    """What is part of the problem though the user cannot see it; empty if nothing is."""
+    """Return what is part of the problem though the user cannot see it. The text is empty if nothing is."""
     parts = [f"hidden column {title!r}" for title in reading.hidden_columns]
     if reading.hidden_rows:
         parts.append(f"hidden {rows(reading.hidden_rows)}, which --skip-hidden-rows leaves out")
@@ -126,7 +126,7 @@ def warnings_about(reading: Reading) -> list[str]:
 
 
 def conditions(reading: Reading) -> list[str]:
-    """What a proof holds only for, to follow "proved optimal"."""
+    """Return what a proof holds only for, as words to follow "proved optimal"."""
     parts = []
     if titles := list(dict.fromkeys(repr(part.title) for part in reading.rules)):
         parts.append(f"only with {listed(titles)} ignored")
@@ -136,7 +136,7 @@ def conditions(reading: Reading) -> list[str]:
 
 
 def as_record(reading: Reading) -> dict[str, Any]:
-    """The keys that a reading adds to an answer in JSON."""
+    """Return the keys that a reading adds to an answer in JSON."""
     capacity = capacity_source(reading.capacity) if reading.capacity else None
     read_as = {"format": reading.format, **reading.roles, "capacity": capacity}
     unusual = {

@@ -25,7 +25,7 @@ def _is_instance(path: Path) -> bool:
 def files_in(folder: Path) -> list[Path]:
     found = []
     for parent, folders, names in os.walk(folder):
-        if "manifest.json" in names and "journal" in folders:  # our own results
+        if "manifest.json" in names and "journal" in folders:  # This is a folder of our own results.
             folders.clear()
             continue
         folders[:] = sorted(name for name in folders if not name.startswith((".", "__")))

@@ -14,14 +14,14 @@ class Instance:
 
     name: str
     problem: Problem
-    family: str = ""  # instances of one kind, which the report groups
-    source: str = ""  # the file or generator
-    optimum: Number | None = None  # as stated by the source, in the user's units
+    family: str = ""  # The report groups the instances of one family.
+    source: str = ""  # This is the file or the generator.
+    optimum: Number | None = None  # The source states it, in the user's units.
     item_names: tuple[str, ...] | None = field(default=None, repr=False)
     # Each item's 0-based position among a file's item rows, or among all rows of Python data. It is None
     # if no row before an item was left out, and none was regrouped.
     positions: tuple[int, ...] | None = field(default=None, repr=False)
-    notes: tuple[str, ...] = ()  # what the user should know about the reading
+    notes: tuple[str, ...] = ()  # They say what the user should know about the reading.
     reading: Reading | None = field(default=None, repr=False)  # None unless it was read from a file or table
 
     def positions_of(self, solution: Solution) -> list[int]:

@@ -22,7 +22,7 @@ def choose_mark(column: Column, others: set[str], delimiter: str, places: list[s
 
     dotted = [each for _, each in doubtful if (each.point or 0) < (each.comma or 0)]
     if not dotted and delimiter == ",":
-        return "."  # decimal commas come with another delimiter
+        return "."  # Decimal commas come with another delimiter.
     if len(dotted) == len(doubtful) and delimiter != ";":
         # 950 beside 1.200 is no way to write decimals, and neither is a price with three of them.
         mixed = len(doubtful) < sum(each is not None for each in column)

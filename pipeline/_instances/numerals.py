@@ -17,7 +17,7 @@ _NUMERAL = re.compile(
     r"(?P<percent>%?)(?P<minus>-?)(?P<close>\)?)",
     re.IGNORECASE,
 )
-_GROUPED = r"[1-9]\d{0,2}(?:(?:\#\d{3})+|(?:\#\d{2})+\#\d{3})"  # by thousands, or by lakhs
+_GROUPED = r"[1-9]\d{0,2}(?:(?:\#\d{3})+|(?:\#\d{2})+\#\d{3})"  # Groups are thousands or lakhs.
 _FORMS = {
     mark: re.compile(
         rf"(?:\d*|{'|'.join(_GROUPED.replace('#', separator) for separator in separators)})(?:\{mark}\d*)?"
@@ -48,7 +48,7 @@ class Numeral(NamedTuple):
 
 
 def numeral(cell: Any) -> Numeral | None:
-    """None if the cell is not a number."""
+    """Return None if the cell is not a number."""
     if isinstance(cell, str):
         if cell.isdecimal() and len(cell) < 100:
             return Numeral(int(cell), int(cell))
@@ -95,7 +95,7 @@ def measure(cell: Any) -> Numeral | None:
 
 
 def evidence(numerals: Iterable[Numeral | None]) -> set[str]:
-    """The decimal marks that some of the numerals cannot do without."""
+    """Return the decimal marks that some of the numerals cannot do without."""
     return {
         "." if each.comma is None else "," for each in numerals if each and (each.point is None or each.comma is None)
     }

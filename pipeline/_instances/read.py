@@ -123,9 +123,9 @@ def _within_memory(reader: Callable[[], list[Instance]]) -> list[Instance]:
     try:
         return reader()
     except MemoryError:
-        pass  # leaving the handler frees what was read so far
+        pass  # Leaving the handler frees what was read so far.
     except ImportError as error:
-        if "failed to map segment" not in str(error):  # there was no room for a library
+        if "failed to map segment" not in str(error):  # There was no room for a library.
             raise
     raise InputError("there is not enough memory to read it; allow more, or keep only the columns that are needed")
 
@@ -257,8 +257,9 @@ def _plain_with_options(plain: Instance, options: ReadOptions, opening: str) -> 
 
 
 def _with_capacity(instance: Instance, options: ReadOptions, marks: set[str]) -> Instance:
-    """A benchmark instance under another capacity, for which its stated optimum no longer holds."""
-    problem, reading = instance.problem, instance.reading
+    """Return a benchmark instance under another capacity, for which its stated optimum no longer holds."""
+    problem = instance.problem
+    reading = instance.reading
     if options.capacity is None or reading is None or reading.capacity == CapacitySource("option"):
         return instance
     assert isinstance(problem, Knapsack | DiscountedKnapsack)

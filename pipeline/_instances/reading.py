@@ -28,25 +28,25 @@ class Ignored:
 
     kind: Literal["column", "limit", "field", "sheet", "table"]
     title: str
-    rule: RuleKind | None = None  # the kind of rule that it looks like
-    value: Number | None = None  # of a limit
-    column: str | None = None  # the title of the column that a limit is on
+    rule: RuleKind | None = None  # This is the kind of rule that it looks like.
+    value: Number | None = None  # Only a limit has a value.
+    column: str | None = None  # This is the title of the column that a limit is on.
     hidden: bool = False
-    advice: tuple[Advice, ...] = ()  # each would make it part of the problem
+    advice: tuple[Advice, ...] = ()  # Each would make it part of the problem.
 
 
 class CapacitySource(NamedTuple):
     kind: Literal["option", "row", "column", "field", "line", "file"]
     title: str = ""
-    number: int | None = None  # of the row or line
-    position: int | None = None  # on a line with another number, from 1
+    number: int | None = None  # This is the number of the row or line.
+    position: int | None = None  # It counts from 1, on a line that has another number.
 
 
 class SourceTable(NamedTuple):
     grid: "Grid"
-    header: int  # a place in the grid
-    items: Integers  # the place of each item row, skipped ones included
-    added_titles: list[str] | None = None  # for a table without a header; they belong just below `header`
+    header: int  # This is a place in the grid.
+    items: Integers  # This has the place of each item row, skipped ones included.
+    added_titles: list[str] | None = None  # A table without a header gets them just below `header`.
 
 
 @dataclass(frozen=True)
@@ -56,12 +56,12 @@ class Reading:
     roles: Mapping[str, Role]
     capacity: CapacitySource | None  # None where other limits do without one
     sheet: str = ""
-    order_assumed: bool = False  # nothing but convention says which number is the profit
+    order_assumed: bool = False  # Nothing but convention says which number is the profit.
     ignored: tuple[Ignored, ...] = ()
-    rows_left_out: tuple[int, ...] = ()  # totals, remarks and skipped rows, numbered as the user sees them
-    hidden_rows: tuple[int, ...] = ()  # that are items all the same
-    hidden_columns: tuple[str, ...] = ()  # that have a role all the same
-    applied: tuple[str, ...] = ()  # the rules beside the capacity and the roles, in words
+    rows_left_out: tuple[int, ...] = ()  # They are numbered as the user sees them.
+    hidden_rows: tuple[int, ...] = ()  # They are items although they are hidden.
+    hidden_columns: tuple[str, ...] = ()  # They have a role although they are hidden.
+    applied: tuple[str, ...] = ()  # These are the rules other than the capacity and the roles, in words.
     assumptions: tuple[str, ...] = ()  # Each completes the words "proved optimal".
     index: Sequence[Any] | None = field(default=None, repr=False, compare=False)  # A DataFrame's row labels.
     table: SourceTable | None = field(default=None, repr=False, compare=False)

@@ -12,8 +12,8 @@ from solvers._common.numbers import Number
 
 @dataclass(frozen=True)
 class Reference:
-    value: Number  # in the instance's units
-    is_proved: bool  # on its source's word; otherwise it is only the best known
+    value: Number  # It is in the instance's units.
+    is_proved: bool  # Its source says so. Otherwise the value is only the best known.
     credit: str
 
     @property
@@ -39,7 +39,7 @@ def find_reference(identity: str) -> Reference | None:
 
 
 def standing(reference: Reference, profit: Number) -> str:
-    """A sentence on how a profit compares."""
+    """Return a sentence on how a profit compares."""
     if profit == reference.value:
         return f"This equals the {reference}"
     if profit < reference.value:

@@ -40,7 +40,7 @@ def signed_if_allowed(number: Number, what: str, options: ReadOptions) -> Number
 
 
 def in_place_of(column: str | None, sense: Sense, given: Rules) -> Rule | None:
-    """The user's limit on that total, which replaces one that the file states."""
+    """Return the user's limit on that total, which replaces one that the file states."""
     return next(
         (rule for rule in given.limits if not rule.is_per and (rule.column, rule.sense) == (column, sense)), None
     )
@@ -60,7 +60,7 @@ def roles_of(rules: Rules) -> dict[str, Role]:
 
 
 def in_words(rules: Rules) -> list[str]:
-    """The limits, and a quantity that holds for every item."""
+    """Return the limits, and a quantity that holds for every item."""
     words = list(map(str, rules.limits))
     if rules.copies is None:
         words.append(f"quantity {UNLIMITED_WORD}")
@@ -70,7 +70,7 @@ def in_words(rules: Rules) -> list[str]:
 
 
 def simplest_problem(profits: Any, rules: Rules, table: RuleColumns) -> LinearProblem:
-    """Of a plain type where the rules are upper limits on totals and nothing else."""
+    """Return a problem of a plain type if the rules are only upper limits on totals, and otherwise one with rules."""
     parts = assemble(profits, rules, table)
     ruled = KnapsackWithRules.of(parts)
     limits = parts.limits
@@ -97,11 +97,12 @@ def simplest_problem(profits: Any, rules: Rules, table: RuleColumns) -> LinearPr
 
 
 def with_rules(instance: Instance, options: ReadOptions) -> Instance:
-    """A benchmark file's instance under the user's rules, for which its stated optimum does not hold.
+    """Return a benchmark file's instance under the user's rules, for which its stated optimum does not hold.
 
     Its columns are `profit` and the names of its rows of weights.
     """
-    problem, reading = instance.problem, instance.reading
+    problem = instance.problem
+    reading = instance.reading
     if not options.has_rules or reading is None:
         return instance
     assert isinstance(problem, LinearProblem)

@@ -28,7 +28,7 @@ def read_bytes(path: Path) -> bytes:
 
 
 def _encoding_of(data: bytes) -> tuple[str, bool]:
-    """The encoding, and whether it is a guess."""
+    """Return the encoding, and whether it is a guess."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding, False
@@ -51,7 +51,7 @@ def _encoding_of(data: bytes) -> tuple[str, bool]:
 
 
 def decode(data: bytes, encoding: str | None = None) -> tuple[str, str | None]:
-    """The text, with plain line ends, and the encoding if it had to be guessed."""
+    """Return the text, with plain line ends, and the encoding if it had to be guessed."""
     guessed = False
     if encoding is None:
         encoding, guessed = _encoding_of(data)

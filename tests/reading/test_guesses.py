@@ -62,6 +62,7 @@ def test_a_table_with_one_reading_gets_it(saved, text, flags, profit):
         (STALL.format("Lump sum"), "--capacity 14", "--keep-rows 4", 14),
         (STALL.format("Total snacks"), "--capacity 14", "--skip-rows 4", 8),
         ("name,value,cost\nShell,3,2\nEni,4,5\nTotal,6,3\n", "--capacity 5", "--keep-rows 4", 9),
+        ("name,value,cost\na,3,2\nb,4,5\nc,9,1\nTotal cost,7,7\n", "--capacity 7", "--skip-rows 5", 13),
         ("name,amount\nRent,5\nBudget,7\nGas,4\n", "--capacity 11", "--keep-rows 3", 11),
         ("name,value,cost\na,5,-\nb,4,3\n", "--capacity 3", "--empty-as-zero", 9),
         ("name,value,cost\na,5%,20\nb,4%,30\n", "--capacity 30", "--profit-as-written", 5),

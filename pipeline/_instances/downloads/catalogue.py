@@ -14,7 +14,7 @@ from pipeline._common.datasets import DATASETS
 from solvers import InputError
 from solvers._common.errors import unknown
 
-BUILT_IN = {"papers": "instances", "papers-extra": "extra"}  # and their folders
+BUILT_IN = {"papers": "instances", "papers-extra": "extra"}  # Their folders are included.
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class Dataset:
     description: str
     credit: str
     licence: str
-    sources: list[dict]  # each has a `url` and the `files` under it, with their SHA-256
+    sources: list[dict]  # Each has a `url` and the `files` under it, with their SHA-256.
 
     @property
     def folder(self) -> Path:
@@ -33,7 +33,7 @@ class Dataset:
         return Path(cache_folder) / self.name
 
     def missing(self) -> list[tuple[str, str, str]]:
-        """The name, address and hash of each file that is absent or altered."""
+        """Return the name, address and hash of each file that is absent or altered."""
         return [
             (name, source["url"] + quote(name), digest)
             for source in self.sources

@@ -12,13 +12,13 @@ from urllib3.util import Retry
 from pipeline._common.text import say
 from solvers import InputError
 
-_PAUSES = (1, 2, 4, 8, 16, 32)  # seconds, before each new attempt
+_PAUSES = (1, 2, 4, 8, 16, 32)  # These are the seconds before each new attempt.
 _LONGEST_PAUSE = 300
 _PASSING_STATUSES = (408, 429, 500, 502, 503, 504)
 
 
 def _asked_pause(error: OSError) -> float | None:
-    """The host's Retry-After, which is seconds or a date."""
+    """Return the host's Retry-After, which is seconds or a date."""
     response = getattr(error, "response", None)
     if response is not None and (header := response.headers.get("Retry-After")):
         with suppress(InvalidHeader):
@@ -27,13 +27,13 @@ def _asked_pause(error: OSError) -> float | None:
 
 
 def _passing_cause(error: OSError) -> str | None:
-    """What went wrong, if another attempt may go better."""
+    """Return what went wrong, if another attempt may go better."""
     if isinstance(error, requests.HTTPError) and error.response is not None:
         status = error.response.status_code
         if status in _PASSING_STATUSES or (status == 403 and _asked_pause(error) is not None):
             return f"the host answered {status} {error.response.reason}"
     elif error.args and isinstance(error.args[0], MaxRetryError):
-        return None  # no connection was made: the address is wrong, or there is no network
+        return None  # No connection was made: the address is wrong, or there is no network.
     elif isinstance(error, requests.ConnectionError | requests.Timeout | requests.exceptions.ChunkedEncodingError):
         return "the connection was lost"
     return None

@@ -15,7 +15,7 @@ BURKARDT = re.compile(r"(.+)_([cwps])\.txt")
 
 
 def read_burkardt(path: Path, stem: str, options: ReadOptions) -> Instance:
-    """The capacity, weights, profits and, optionally, an optimal selection."""
+    """Return the capacity, weights, profits and, optionally, an optimal selection."""
 
     def column(letter: str) -> list[Number]:
         part = path.with_name(f"{stem}_{letter}.txt")
@@ -24,7 +24,9 @@ def read_burkardt(path: Path, stem: str, options: ReadOptions) -> Instance:
         except InputError as error:
             raise InputError(f"its part {part.name}: {error}") from None
 
-    capacity, weights, profits = column("c"), column("w"), column("p")
+    capacity = column("c")
+    weights = column("w")
+    profits = column("p")
     if len(capacity) != 1:
         raise InputError(f"its part {stem}_c.txt has {len(capacity)} numbers; expected the capacity alone")
     problem = Knapsack(profits, weights, capacity[0])

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from pipeline._instances.formats.lines import Line
 from pipeline._instances.numerals import numeral
 
-Word = tuple[Line, int]  # a line, and a position on it
+Word = tuple[Line, int]  # This is a line and a position on it.
 
 
 class Head(NamedTuple):
@@ -46,7 +46,7 @@ class Head(NamedTuple):
 
 
 def heads(lines: list[Line]) -> Iterator[Head]:
-    """The ways to read the first lines, the usual one first."""
+    """Yield the ways to read the first lines, the usual one first."""
     first, *rest = lines
     if len(first.words) == 2:
         yield Head((first, 0), (first, 1), rest)
@@ -62,7 +62,7 @@ def heads(lines: list[Line]) -> Iterator[Head]:
 
 
 def stands_out(lines: list[Line]) -> bool:
-    """Whether the first line has a number above all others, as a capacity mostly is."""
+    """Return whether the first line has a number above all others, as a capacity mostly is."""
     first, rest = (
         [each.point or 0 for line in part for word in line.words if (each := numeral(word))]
         for part in (lines[:1], lines[1:200])

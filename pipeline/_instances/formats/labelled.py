@@ -60,10 +60,8 @@ def read_he(text: str, _name: str, options: ReadOptions) -> Iterator[Instance]:
         lists = [k for k, line in enumerate(rest) if {"profit", "weight"} & set(line.words[:2])]
         if head is None or [rest[k].words[1] for k in lists] != ["profit", "weight"]:
             raise InputError(f"line {title.number}: {name} lacks its size, profits or weights; is the file cut short?")
-        profits, weights = (
-            _he_list(rest[lists[0] + 1 : lists[1]], options),
-            _he_list(rest[lists[1] + 1 :], options),
-        )
+        profits = _he_list(rest[lists[0] + 1 : lists[1]], options)
+        weights = _he_list(rest[lists[1] + 1 :], options)
         expect_count(len(profits), 3 * int(head[1]), "profits", rest[0])
         expect_count(len(weights), 3 * int(head[1]), "weights", rest[0])
         if rest[-1].number == len(raw) and raw[-1][-1].isdecimal():

@@ -19,7 +19,7 @@ class Line(NamedTuple):
 
 
 def split_lines(text: str, commas_separate: bool = False) -> list[Line]:
-    """The lines with something on them, without # comments."""
+    """Return the lines with something on them, without # comments."""
     if "#" in text:
         text = re.sub(r"#.*", "", text)
     if commas_separate or ";" in text or '"' in text:
@@ -29,7 +29,7 @@ def split_lines(text: str, commas_separate: bool = False) -> list[Line]:
 
 
 def numbers(words: list[str], lines: list[int], options: ReadOptions) -> list[Number]:
-    """The value of each word, where `lines` says which line it is on."""
+    """Return the value of each word, where `lines` says which line it is on."""
     if all(map(str.isdecimal, words)) and max(map(len, words), default=0) < 100:
         return list(map(int, words))
     column = [numeral(word) for word in words]
@@ -70,6 +70,6 @@ def expect_count(found: int, announced: int, what: str, header: Line) -> None:
 
 
 def stated_optimum(profits: list[Number], weights: list[Number], capacity: Number, taken: list[str]) -> Number | None:
-    """The profit of the file's own solution, unless that does not fit."""
+    """Return the profit of the file's own solution, unless that does not fit."""
     chosen = [k for k, word in enumerate(taken) if word == "1"]
     return sum(profits[k] for k in chosen) if sum(weights[k] for k in chosen) <= capacity else None

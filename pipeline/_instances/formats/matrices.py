@@ -10,7 +10,10 @@ from pipeline._instances.reading import CapacitySource, Reading
 from solvers import InputError, MultidimensionalKnapsack
 from solvers._common.numbers import Number
 
-PROFITS, WEIGHTS, CAPACITIES, OPTIMUM = "profits", "weights", "capacities", "optimum"
+PROFITS = "profits"
+WEIGHTS = "weights"
+CAPACITIES = "capacities"
+OPTIMUM = "optimum"
 
 
 class Part(NamedTuple):
@@ -41,7 +44,7 @@ def refuse_one_capacity(constraints: int, options: ReadOptions) -> None:
 
 
 def _parts(block: Block, order: tuple[str, ...]) -> list[Part]:
-    rows = min(block.constraints, sum(len(line.words) for line in block.lines) + 1)  # the rest cannot be there
+    rows = min(block.constraints, sum(len(line.words) for line in block.lines) + 1)  # The rest cannot be there.
     by_role = {
         PROFITS: [Part(PROFITS, "the list of profits", block.items)],
         WEIGHTS: [Part(WEIGHTS, f"row {row + 1} of the weights", block.items) for row in range(rows)],
@@ -56,7 +59,7 @@ def _span(first: Line, last: Line) -> str:
 
 
 def _is_one_stream(block: Block) -> bool:
-    """Whether lines break at a fixed width, and so say nothing of where a list ends."""
+    """Return whether lines break at a fixed width, and so say nothing of where a list ends."""
     widths = [len(line.words) for line in block.lines]
     if block.items != block.constraints and widths == [block.constraints] * (block.items + 1) + [block.items]:
         raise InputError(
@@ -81,7 +84,8 @@ def _check_lengths(block: Block, parts: list[Part]) -> None:
                 f"{announced}, but by line {end.number} {part.title} has only {total - start} of {part.length} "
                 "number(s); is the file cut short?"
             )
-        first, last = bisect_right(ends, start), bisect_right(ends, stop - 1)
+        first = bisect_right(ends, start)
+        last = bisect_right(ends, stop - 1)
         if ends[last] != stop and not is_stream:
             if last > first and stop - ends[last - 1] <= ends[last] - stop:
                 last -= 1
@@ -99,7 +103,7 @@ def _check_lengths(block: Block, parts: list[Part]) -> None:
 def read_block(
     block: Block, order: tuple[str, ...], format_name: str, options: ReadOptions
 ) -> tuple[MultidimensionalKnapsack, Reading, Number | None]:
-    """The problem whose lists come in this order, and its optimum if that is among them."""
+    """Return the problem whose lists come in this order, and its optimum if that is among them."""
     refuse_one_capacity(block.constraints, options)
     parts = _parts(block, order)
     _check_lengths(block, parts)

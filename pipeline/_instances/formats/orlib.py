@@ -25,7 +25,8 @@ def _blocks(lines: list[Line]) -> Iterator[Block]:
             raise InputError(
                 f"line {head.number} has {len(head.words)} value(s); expected `items constraints optimum` or the end"
             )
-        items, constraints = size_at(head, 0, "items"), size_at(head, 1, "constraints")
+        items = size_at(head, 0, "items")
+        constraints = size_at(head, 1, "constraints")
         needed = items + items * constraints + constraints
         start = place = place + 1
         while needed > 0 and place < len(lines):
@@ -76,15 +77,15 @@ def _without_false_optimum(instance: Instance, line: Line) -> Instance:
 
 
 def read_orlib(text: str, name: str, options: ReadOptions) -> list[Instance]:
-    """Perhaps a count of instances; then for each `n m optimum`, the profits, m rows of weights and the capacities."""
+    """Read an optional count, and for each instance `n m optimum`, the profits, m rows of weights and capacities."""
     lines = split_lines(text)
     count_line = lines.pop(0) if len(lines[0].words) == 1 else None
     instances: list[Instance] = []
     for block in _blocks(lines):
         problem, reading, _ = read_block(block, (PROFITS, WEIGHTS, CAPACITIES), "OR-Library", options)
-        optimum = value_at(block.head, 2, options) or None  # 0 stands for unknown
+        optimum = value_at(block.head, 2, options) or None  # 0 stands for unknown.
         instance = Instance(f"{name}#{len(instances) + 1}", problem, optimum=optimum, reading=reading)
-        if re.fullmatch(r"mknapcb\d", name):  # as the literature calls them
+        if re.fullmatch(r"mknapcb\d", name):  # Name them as the literature does.
             instance = replace(
                 instance,
                 name=f"{block.constraints}.{block.items}-{len(instances):02}",
@@ -98,7 +99,7 @@ def read_orlib(text: str, name: str, options: ReadOptions) -> list[Instance]:
 
 
 def read_sac94(text: str, _name: str, options: ReadOptions) -> Iterator[Instance]:
-    """After prose, blocks headed `problem NAME`: `m n`, the profits, the capacities, the weights and the optimum."""
+    """Read blocks headed `problem NAME`, each with `m n`, the profits, the capacities, the weights and the optimum."""
     lines = [line for line in split_lines(re.sub(r"//.*", "", text)) if line.words[0].strip("+")]
     starts = [k for k, line in enumerate(lines) if line.words[0] == "problem" and len(line.words) == 2]
     for start, stop in pairwise([*starts, len(lines)]):

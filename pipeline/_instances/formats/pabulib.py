@@ -24,7 +24,7 @@ Section = list[tuple[int, list[str]]]
 
 
 def _section(text: str, name: str) -> Section:
-    """The filled rows, with their line numbers."""
+    """Return the filled rows, with their line numbers."""
     start = next((each for each in _SECTION.finditer(text) if each[1].upper() == name), None)
     if start is None:
         raise InputError(f"it has no {name} section; is the file cut short?")
@@ -67,7 +67,7 @@ def _tally(votes: Section, projects: set[str], with_points: bool) -> Counter[str
 
 
 def read_pabulib(text: str, name: str, options: ReadOptions) -> Instance:
-    """The projects with the most support in all, within the budget."""
+    """Return the projects with the most support in all, within the budget."""
     meta = {row[0]: row[1] for _, row in _section(text, "META") if len(row) > 1}
     projects = _section(text, "PROJECTS")
     header = projects[0][1]

@@ -49,7 +49,7 @@ def _capacity(head: Head, options: ReadOptions) -> tuple[Number, CapacitySource]
 
 
 def _commented_order(text: str) -> list[str]:
-    """The order that a comment such as `# weight value` gives."""
+    """Return the order that a comment such as `# weight value` gives."""
     for comment in re.findall(r"(?m)^[ \t]*#(.*)", text[:10_000]):
         titles = re.findall(r"\w+", comment)
         roles = [role for title in titles for role in ("profit", "weight") if keyword(title) in HEADERS[role]]
@@ -70,7 +70,8 @@ def _pairs(head: Head, order: list[str], name: str, options: ReadOptions) -> Ins
         size = count_at(*head.announced)
         columns = columns_of(head.items[:size], 2, " ".join(order) or "profit weight", options)
         expect_count(len(head.items), size, "items", head.announced[0])
-    profits, weights = columns[roles["profit"]], columns[roles["weight"]]
+    profits = columns[roles["profit"]]
+    weights = columns[roles["weight"]]
     capacity, source = _capacity(head, options)
     optimum = stated_optimum(profits, weights, capacity, head.solution) if head.solution else None
     positions = {role: roles[role] + 1 for role in ("profit", "weight")}
@@ -79,7 +80,7 @@ def _pairs(head: Head, order: list[str], name: str, options: ReadOptions) -> Ins
 
 
 def _as_table(head: Head, titles: list[str], name: str, options: ReadOptions) -> Instance:
-    """Lines of any other columns than a profit and a weight."""
+    """Read lines that have other columns than a profit and a weight, or that need an option for tables."""
     items = head.items
     if [len(line.words) for line in head.body] == [head.size] * len(titles) and head.size != len(titles):
         lists = zip(*(line.words for line in head.body), strict=True)  # Each line is a column.
@@ -172,7 +173,7 @@ def _by_shape(lines: list[Line], order: list[str], path: Path, name: str, option
 
 
 def read_plain(text: str, path: Path, name: str, options: ReadOptions) -> Instance | None:
-    """None if the text is rather a table."""
+    """Return None if the text is a table and not a file of bare numbers."""
     opening = text[:10_000]
     if options.titles and options.decimal != "," and _STARTS_WITH_COMMAS.match(opening) and ";" not in opening:
         first = opening.strip().partition("\n")[0].strip(", ")

@@ -50,7 +50,7 @@ def read_discounted(lines: list[Line], name: str, options: ReadOptions) -> Insta
     groups = count_at(lines[0], 0)
     body = lines[2:]
     if len(body) == 2 * groups + 1 and len(body[-1].words) == 2:
-        body.pop()  # the generator's parameters
+        body.pop()  # This line has the generator's parameters.
     columns = columns_of(body, 3, "a group's three numbers", options)
     if len(body) == groups:
         raise InputError(

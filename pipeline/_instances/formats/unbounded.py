@@ -16,7 +16,7 @@ def _is_marker(line: Line, word: str) -> bool:
 
 
 def read_pyasukp(text: str, name: str, options: ReadOptions) -> Instance:
-    """One of each item: the quantity is the caller's to add. What follows `end data` is a solver's output."""
+    """Read one of each item; the caller adds the quantity. What follows `end data` is a solver's output."""
     lines = split_lines(text.replace(":", " "))
     begin = next(k for k, line in enumerate(lines) if _is_marker(line, "begin"))
     end = next((k for k in range(begin, len(lines)) if _is_marker(lines[k], "end")), None)

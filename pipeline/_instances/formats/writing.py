@@ -20,7 +20,8 @@ def _pairs(problem: Knapsack) -> str:
 
 @as_benchmark_text.register
 def _columns(problem: DiscountedKnapsack) -> str:
-    profits, weights = problem.profits.reshape(-1, 3).tolist(), problem.weights.reshape(-1, 3).tolist()
+    profits = problem.profits.reshape(-1, 3).tolist()
+    weights = problem.weights.reshape(-1, 3).tolist()
     return as_lines([[problem.groups], [problem.capacity], *profits, [], *weights])
 
 

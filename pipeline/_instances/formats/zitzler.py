@@ -53,7 +53,7 @@ def _under_all_capacities(knapsacks: dict[str, Fields], name: str) -> Iterator[I
 
 
 def read_zitzler(text: str, name: str, options: ReadOptions) -> Iterator[Instance]:
-    """An instance for each objective: its knapsack alone or, as an option, with all the constraints."""
+    """Return an instance for each objective, with its own knapsack alone or with all the constraints."""
     knapsacks = dict(_knapsacks(text, options))
     if not options.all_constraints:
         return _each_alone(knapsacks, name)

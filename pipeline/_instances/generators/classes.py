@@ -33,8 +33,9 @@ PISINGER_CLASSES = {
 
 
 def _pisinger_items(random: Rand48, number: int, n: int, r: int) -> tuple[Integers, Integers]:
-    """The profits and weights of `n` items of the class `number`, with `r` as their range."""
-    tenth, thousandth = r // 10, r // 1000
+    """Return the profits and weights of `n` items of the class `number`, with `r` as their range."""
+    tenth = r // 10
+    thousandth = r // 1000
     if number in (3, 4, 6):
         w = random.between(1, r, n)
         return {3: (w + tenth, w), 4: (w, w + tenth), 6: (w, w)}[number]
@@ -70,7 +71,7 @@ def pisinger(
     series: Count = 100,
     fill: Share | None = None,
 ) -> Instance:
-    """Pisinger's (2005) classes, by name or number. Instance h has `fill`, or h/(series+1), of the weight."""
+    """Generate Pisinger's (2005) classes. The capacity of instance h is `fill`, or h/(series+1), of the weight."""
     number = next((k for k, name in PISINGER_CLASSES.items() if kind in (k, str(k), name)), None)
     if number is None:
         raise InputError(unknown("kind", kind, PISINGER_CLASSES.values()) + ", or their numbers 1-6, 9 and 11-16")

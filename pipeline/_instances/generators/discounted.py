@@ -13,7 +13,8 @@ from solvers._common.numbers import Integers
 
 
 def _rising_pair(random: Rand48, low: int, high: int, count: int) -> Integers:
-    first, second = random.between(low, high, count), random.between(low, high - 1, count)
+    first = random.between(low, high, count)
+    second = random.between(low, high - 1, count)
     return np.sort(np.column_stack([first, second + (second >= first)]))
 
 
@@ -25,7 +26,7 @@ def dkp(
     fill: Share | None = None,
     discount: Annotated[int, Interval(ge=1, le=255)] | None = None,
 ) -> Instance:
-    """The four kinds of He et al. (2016); the capacity is `fill`, or 0.5 to 0.75, of the third weights."""
+    """Generate the four kinds of He et al. (2016). The capacity is `fill`, or 0.5 to 0.75, of the third weights."""
     name = f"{kind}_{groups}_{serial}"
     random = Rand48.named(f"{name} {seed}")
     w = _rising_pair(random, 256, 4098, groups)

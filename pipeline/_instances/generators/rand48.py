@@ -20,7 +20,7 @@ class Rand48:
         return cls(int.from_bytes(hashlib.sha256(name.encode()).digest()[:4]))
 
     def draws(self, count: int) -> Integers:
-        """The next numbers, each below 2^31."""
+        """Return the next numbers, each below 2^31."""
         powers = np.full(count, _MULTIPLIER, np.uint64).cumprod()
         sums = powers.cumsum() - powers + np.uint64(1)
         states = (powers * np.uint64(self._state) + sums * np.uint64(_INCREMENT)) & np.uint64(_MASK)
@@ -28,5 +28,5 @@ class Rand48:
         return (states >> np.uint64(17)).astype(np.int64)
 
     def between(self, low: int | Integers, high: int | Integers, count: int) -> Integers:
-        """Draws from `low` to `high`, both included."""
+        """Return draws from `low` to `high`, both included."""
         return low + self.draws(count) % (high - low + 1)

@@ -43,9 +43,9 @@ def _blank(texts: pa.StringArray) -> np.ndarray:
 
 
 def _doubtful_text(rows: ColumnRows, columns: Columns) -> np.ndarray:
-    """The rows whose words may make them something other than an item."""
+    """Return the rows whose words may make them something other than an item."""
     doubtful = np.zeros(len(rows), bool)
-    one_number = columns.profit == columns.weight  # then "Budget, 250" looks like an item
+    one_number = columns.profit == columns.weight  # Then "Budget, 250" looks like an item.
     for k in range(len(rows.columns)):
         is_label = k == columns.name or (k not in columns.numbers and (columns.name is None or one_number))
         is_extra = k >= len(columns.titles)

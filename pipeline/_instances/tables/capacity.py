@@ -17,17 +17,17 @@ from pipeline._instances.tables.vocabulary import CAPACITY_WORDS, HEADERS
 from solvers import InputError
 from solvers._common.numbers import Integers, Number
 
-_MOST_COMPARED = 12  # ways of writing the capacity in one column
+_MOST_COMPARED = 12  # So many ways of writing the capacity in one column are compared.
 
 
 class Capacity(NamedTuple):
     value: Number
     source: CapacitySource
-    replaced: list[Ignored]  # the file's own, where the user gives another
+    replaced: list[Ignored]  # These are the file's own, where the user gives another.
 
 
 def in_columns(table: TableNumbers, items: Integers) -> Iterator[Statement]:
-    """The limits that have a column to themselves."""
+    """Yield the limits that have a column to themselves."""
     grid = table.grid
     columns = table.columns
     is_given = table.options.capacity is not None
@@ -45,7 +45,7 @@ def in_columns(table: TableNumbers, items: Integers) -> Iterator[Statement]:
         }.values()
         cells = list(islice((cell for cell in distinct if cell is UNCALCULATED or numeral(cell)), _MOST_COMPARED))
         if len(cells) > 1 and (is_given or not is_capacity):
-            continue  # a number for each item
+            continue  # The column has a number for each item.
         if len(cells) == 1 and is_capacity and not is_given:
             stated = [not is_blank(column[place]) for place in items.tolist()]
             if stated[:2] == [True, True] and not any(stated[sum(stated) :]) and not all(stated):
@@ -74,7 +74,8 @@ def as_ignored(statement: Statement, table: TableNumbers, replaced: bool) -> Ign
 
 
 def on_the_weight(statements: list[Statement], table: TableNumbers) -> list[Statement]:
-    columns, options = table.columns, table.options
+    columns = table.columns
+    options = table.options
     weight = columns.titles[columns.weight]
     maxima = [each for each in statements if not each.limit.is_minimum]
     named = [each for each in maxima if is_about(each.limit, weight)]

@@ -10,10 +10,10 @@ from pipeline._instances.reading import Ignored
 from solvers import InputError
 
 MOST_ROWS = 2_000_000
-BULK_ROWS = 5_000  # a smaller table is read sooner than Arrow is imported
-OPENING_ROWS = 100  # the header is among this many rows with something in them
+BULK_ROWS = 5_000  # A smaller table is read sooner than Arrow is imported.
+OPENING_ROWS = 100  # The header is among this many rows with something in them.
 ROWS_LOOKED_AT = 200  # What a column looks like is judged from this many items.
-ERROR_VALUE = re.compile(r"#(?:N/A|NAME\?|[A-Z]+(?:/0)?!)")  # as a spreadsheet shows a failed formula
+ERROR_VALUE = re.compile(r"#(?:N/A|NAME\?|[A-Z]+(?:/0)?!)")  # A spreadsheet shows a failed formula so.
 
 
 class Uncalculated:
@@ -35,17 +35,17 @@ class Grid:
     numbers: Sequence[int]
     format: str
     sheet: str = ""
-    delimiter: str = ""  # of a text file
-    typed: bool = False  # written by a program, so a row that looks like a total is a coincidence
-    items_only: bool = False  # the format has no totals or remarks
-    fields: tuple[tuple[str, Any], ...] = ()  # named values outside the rows
-    limits: tuple[tuple[str, str, Any], ...] = ()  # that the format ties to a column: its title, their label and value
+    delimiter: str = ""  # Only a text file has one.
+    typed: bool = False  # A program wrote it, so an unnamed sum of rows is a coincidence.
+    items_only: bool = False  # The format has no totals or remarks.
+    fields: tuple[tuple[str, Any], ...] = ()  # These are named values outside the rows.
+    limits: tuple[tuple[str, str, Any], ...] = ()  # Each is a column's title, a label and a number.
     ignored: tuple[Ignored, ...] = ()
     notes: tuple[str, ...] = ()
     hidden: bool = False
     hidden_rows: frozenset[int] = frozenset()
     hidden_columns: frozenset[int] = frozenset()
-    summing_cells: frozenset[tuple[int, int]] = frozenset()  # formulas that sum up their own column
+    summing_cells: frozenset[tuple[int, int]] = frozenset()  # Their formulas sum up their own column.
     skipped: frozenset[int] = frozenset()  # The rows that the user has asked us not to read.
     kept: frozenset[int] = frozenset()  # The rows that the user has called items.
     is_from_columns: bool = False  # Row 0 has the titles of the source's columns, and is no row of the source.
@@ -56,7 +56,7 @@ class Grid:
         return [cell_at(row, k) for row in self.rows]
 
     def opening(self, start: int = 0) -> Iterator[tuple[int, list[Any]]]:
-        """The first rows with something in them, and their places."""
+        """Return the first rows with something in them, and their places."""
         rows = ((place, self.rows[place]) for place in range(start, len(self.rows)) if place not in self.skipped)
         return islice(((place, row) for place, row in rows if filled(row)), OPENING_ROWS)
 

@@ -30,7 +30,7 @@ def titles_in(row: list[Any]) -> list[str]:
 
 
 def header_row(grid: Grid, options: ReadOptions) -> tuple[int, int] | None:
-    """The first of the surest rows that name both a profit and a weight: its tier and its place."""
+    """Return the first of the surest rows that name both a profit and a weight: its tier and its place."""
     for tier in TIERS:
         for place, row in grid.opening():
             if names_both(titles_in(row), options, tier):
@@ -43,7 +43,7 @@ def _numbered(row: list[Any]) -> list[int]:
 
 
 def _data(rows: list[tuple[int, list[Any]]]) -> list[tuple[int, list[Any]]]:
-    """The rows with a number, but for those like "Budget, 250"."""
+    """Return the rows with a number, but for those like "Budget, 250"."""
     return [(place, row) for place, row in rows if _numbered(row) and not limit_in(filled(row)[0])]
 
 
@@ -71,12 +71,13 @@ def _no_header(grid: Grid) -> InputError:
 
 
 def _likeliest_header(grid: Grid) -> int | None:
-    """The row of words with most numbers right below its titles."""
+    """Return the row of words with most numbers right below its titles."""
     rows = list(grid.opening())
     if grid.typed and rows and not _numbered(rows[0][1]):
         return rows[0][0]
     least = 1 if _is_one_column(rows) else 2
-    best, best_score = None, (0, 0)
+    best = None
+    best_score = (0, 0)
     for k, (place, row) in enumerate(rows):
         if _numbered(row) or len(filled(row)) < least:
             continue
@@ -84,19 +85,20 @@ def _likeliest_header(grid: Grid) -> int | None:
         below = [[j for j in titled if measure(cell_at(other, j))] for _, other in rows[k + 1 : k + 4]]
         score = (max(map(len, below), default=0), len(below[0]) if below else 0)
         if score > best_score:
-            best, best_score = place, score
+            best = place
+            best_score = score
     if best is not None and least == 1 and _data(rows)[0][0] < best:
-        return None  # a bad cell among amounts that have no title
+        return None  # It is a bad cell among amounts that have no title.
     return best
 
 
 def _is_an_item(grid: Grid, place: int, columns: list[int]) -> bool:
-    """Whether a row that `--profit 2 --weight 1` found is an item, and the user meant positions."""
+    """Return whether a row that `--profit 2 --weight 1` found is an item, and the user meant positions."""
     row = grid.rows[place]
     if grid.typed or not all(numeral(row[k]) for k in columns):
         return False
     titles = titles_in(filled(row))
-    if titles == [str(k) for k in range(len(titles))]:  # as pandas titles columns without names
+    if titles == [str(k) for k in range(len(titles))]:  # pandas gives such titles to columns without names.
         return False
     above = any(all(numeral(cell_at(grid.rows[earlier], k)) for k in columns) for earlier in range(place))
     return above or all(str(row[k]) in map(str, range(len(row) + 1)) for k in columns)
@@ -194,7 +196,7 @@ def _find_columns(grid: Grid, options: ReadOptions) -> Columns:
 
 
 def _stated_limits(grid: Grid, titles: list[str], profit: int | None) -> list[LimitLabel]:
-    """The labels of limits at either end of the table, in its fields and among its titles."""
+    """Return the labels of limits at either end of the table, in its fields and among its titles."""
     ending = range(max(0, len(grid.rows) - OPENING_ROWS), len(grid.rows))
     limits = [limit for label in (*titles, *(key for key, _ in grid.fields)) if (limit := limit_in(label))]
     for row in (*(row for _, row in grid.opening()), *(grid.rows[place] for place in ending)):

@@ -45,7 +45,7 @@ def _names_other_items(rows: list[list[Any]], k: int, columns: Columns) -> bool:
 
 
 def _unused_columns(grid: Grid, columns: Columns, items: Integers, limits: set[str]) -> Iterator[Ignored]:
-    """`limits` are the titles that were read as limits, or that a rule names."""
+    """Yield the columns without a use. `limits` are the titles that were read as limits, or that a rule names."""
     rows = [grid.rows[place] for place in items[:ROWS_LOOKED_AT].tolist()]
     unused = [k for k, title in enumerate(columns.titles) if k not in columns.roles.values() and title not in limits]
     are_statistics = sum(any(numeral(cell_at(row, k)) for row in rows) for k in unused) > _MOST_RESOURCES
@@ -63,7 +63,7 @@ def _unused_columns(grid: Grid, columns: Columns, items: Integers, limits: set[s
             continue
         rule = "dependency" if _names_other_items(rows, k, columns) else rule_in(title, cells, are_statistics)
         if rule == "quantity" and len(cells) == len(items) and all(str(cell) == "1" for cell in cells):
-            rule = None  # one of each is the problem that is solved
+            rule = None  # One of each is the problem that is solved.
         yield Ignored("column", title if title.strip("-_") else f"#{k + 1}", rule, hidden=k in grid.hidden_columns)
 
 
@@ -101,7 +101,7 @@ class _Adviser:
         if self._table.options.decimal == ",":
             text = text.replace(".", ",")
         if (read := numeral(text)) and read.is_ambiguous:
-            text += "0"  # 1.250 can be read two ways, and 1.2500 cannot
+            text += "0"  # 1.250 can be read two ways, and 1.2500 cannot.
         subject = f'"{title}"' if folded(title) == COUNT else title
         return Advice("limit", f"{subject}{sense}{text}", is_example)
 
@@ -147,7 +147,7 @@ class _Adviser:
         return []
 
     def _names(self, advice: Advice, title: str | None) -> bool:
-        """Whether the advice, when given, is taken to name that column."""
+        """Return whether the advice, when given, is taken to name that column."""
         given: dict[str, Any] = {advice.option: advice.value}
         try:
             rules = parse_rules(self._titles, **given, read_number=lambda *_: 0)
@@ -159,9 +159,11 @@ class _Adviser:
     def advised(self, part: Ignored) -> Ignored:
         title: str | None
         if part.kind == "column" and part.title in self._titles:
-            title, found = part.title, self._for_column(part)
+            title = part.title
+            found = self._for_column(part)
         elif part.kind == "limit":
-            title, found = part.column, self._for_limit(part)
+            title = part.column
+            found = self._for_limit(part)
         else:
             return part
         on_one_line = [each._replace(value=" ".join(each.value.split())) for each in found]

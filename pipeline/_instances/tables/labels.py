@@ -30,8 +30,8 @@ _CURRENCY = re.compile(rf"[$€£¥₹]|(?:\b|(?<=\b[km]))(?:{CURRENCY_CODES})\b
 class LimitLabel(NamedTuple):
     """A label such as "Max volume"."""
 
-    marks: set[str]  # the words that make it a limit
-    subject: str  # the other words
+    marks: set[str]  # These words make it a limit.
+    subject: str  # These are the other words.
     may_be_minutes: bool = False  # It ends in "min", which could be a minimum or a unit.
 
     @property
@@ -50,7 +50,7 @@ def _bare_words(cell: Any) -> list[str]:
 
 
 def keyword(cell: Any) -> str:
-    """A title without case, units, punctuation or plural: "Costs (EUR)" is "cost"."""
+    """Return a title without case, units, punctuation or plural: "Costs (EUR)" is "cost"."""
     found = _bare_words(cell)
     if len(found) > 1 and found[0] in ("item", "project"):
         del found[0]
@@ -71,7 +71,7 @@ def word_set(text: str) -> set[str]:
 
 
 def as_subject(title: str) -> str:
-    """The subject of a limit on that column."""
+    """Return the subject of a limit on that column."""
     return " ".join(words(title))
 
 
@@ -102,7 +102,7 @@ def is_supply_label(label: Any) -> bool:
 
 
 def counts_knapsacks(label: str) -> bool:
-    """As "bins" and "number of knapsacks" do."""
+    """Return whether the label is one such as "bins" or "number of knapsacks"."""
     found = word_set(label)
     is_count = len(found) > 1 or label.rstrip(" :").endswith("s")
     return is_count and bool(found & KNAPSACKS) and found <= KNAPSACKS | {"num", "n", "number", "of", "count"}
@@ -114,7 +114,7 @@ def is_money(title: str) -> bool:
 
 class Unit(NamedTuple):
     text: str
-    measures: frozenset[str]  # what it may be; empty for a bare "thousands"
+    measures: frozenset[str]  # It may be any of these. A bare "thousands" has none.
     scale: int | None  # None where it is not said
 
     def differs_from(self, other: "Unit") -> bool:
@@ -140,7 +140,7 @@ def _parse_unit(text: str) -> Unit | None:
 
 
 def unit_in(title: str) -> Unit | None:
-    """In brackets, or else after the first word."""
+    """Return the unit that a title names in brackets, or else after its first word."""
     bracketed = re.findall(r"[(\[](.*?)[)\]]", title)
     rest = re.split(r"[\s_]+", title.strip(), maxsplit=1)[1:]
     return next((unit for text in bracketed or rest if (unit := _parse_unit(text.replace("_", " ")))), None)

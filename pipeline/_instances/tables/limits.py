@@ -40,14 +40,17 @@ def read_given_rules(table: TableItems) -> TableRules:
 class _Limits:
     capacity: Rule | None = None
     source: CapacitySource | None = None
-    stated: dict[Rule, CapacitySource] = field(default_factory=dict)  # beside the capacity
+    stated: dict[Rule, CapacitySource] = field(default_factory=dict)  # The capacity is not among them.
     ignored: list[Ignored] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     written: list[WrittenLimit] = field(default_factory=list)
 
 
 def _column_of(statement: Statement, table: TableNumbers, places: Integers) -> int | None:
-    """The column whose total it plainly limits. A limit on the profit or on a quantity may mean something else."""
+    """Return the column whose total it plainly limits.
+
+    A limit on the profit or on a quantity may mean something else.
+    """
     columns = table.columns
     limit = statement.limit
     read = numeral(statement.cell)

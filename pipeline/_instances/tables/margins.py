@@ -32,7 +32,7 @@ def _is_setting(row: list[Any]) -> bool:
 
 
 def _knapsacks(row: list[Any], columns: Columns) -> int:
-    """How many a row such as "Bins, 3" or "Capacity, 5, 5" speaks of."""
+    """Return how many knapsacks a row such as "Bins, 3" or "Capacity, 5, 5" speaks of."""
     label, *cells = filled(row)
     limit = limit_in(label)
     if limit and not limit.subject and not columns.counts_items and not is_blank(cell_at(row, columns.profit)):

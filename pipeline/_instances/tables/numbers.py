@@ -36,7 +36,7 @@ def _label(row: list[Any], columns: Columns) -> str:
 
 
 def _currency_of(column: Column, title: str) -> str:
-    """The one currency of a column's numbers; empty if they have none."""
+    """Return the one currency of a column's numbers, which is empty if they have none."""
     currencies = sorted({each.currency.upper() for each in column if each and each.currency})
     if len(currencies) > 1:
         raise InputError(f"column {title!r} mixes the currencies {' and '.join(currencies)}")

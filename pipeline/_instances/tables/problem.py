@@ -31,12 +31,12 @@ Numbers = Digits | list[Any]
 
 
 def _by_group(grid: Grid, column: int, title: str, places: Integers) -> Integers:
-    """The order that puts the items at `places` group after group."""
+    """Return the order that puts the items at `places` group after group."""
     groups: defaultdict[str, list[int]] = defaultdict(list)
     cells = grid.column(column)
     group = ""
     for position, place in enumerate(places.tolist()):
-        if not is_blank(cells[place]):  # a merged cell holds its value in the first row only
+        if not is_blank(cells[place]):  # A merged cell holds its value in the first row only.
             group = str(cells[place])
         groups[group].append(position)
     for group, members in groups.items():
@@ -92,7 +92,7 @@ def _names(table: TableItems, places: Integers) -> tuple[str, ...] | None:
 
 
 def _groups_of_three(table: TableNumbers, column: int, places: Integers) -> list[str]:
-    """Each item's group: by its name where those tell the groups apart, and otherwise by a number."""
+    """Return each item's group: its name where those tell the groups apart, and otherwise a number."""
     cells = table.grid.column(column)
     labels = [label_of(cells[place]) for place in places[::3].tolist()]
     if len(set(map(folded, labels)) - {""}) < len(labels):
@@ -130,7 +130,8 @@ def _notes_on_sizes(table: TableLimits, problem: LinearProblem) -> list[str]:
     columns = table.columns
     capacity = table.capacity
     doubts = []
-    profit, weight = columns.titles[columns.profit], columns.titles[columns.weight]
+    profit = columns.titles[columns.profit]
+    weight = columns.titles[columns.weight]
     unit = unit_in(weight)
     weights = np.atleast_2d(problem.weights)[0] if capacity else problem.profits
     all_fit = (

@@ -27,7 +27,7 @@ def _chosen(role: str, options: ReadOptions) -> str | None:
 
 
 def matches(titles: list[str], role: str, options: ReadOptions, tier: int = USUAL) -> list[int]:
-    """The columns that could have the role."""
+    """Return the columns that could have the role."""
     chosen = _chosen(role, options)
     if role == "profit" and means_count(chosen, titles):  # No column has the profits, so the weight stands in for them.
         return matches(titles, "weight", replace(options, profit=None, minimize=None), tier)
@@ -56,7 +56,7 @@ def list_columns(titles: list[str]) -> str:
 
 
 def find_roles(titles: list[str], options: ReadOptions, hidden: frozenset[int] = frozenset()) -> dict[str, int]:
-    """The column of each role that has one. A lone column is both the profit and the weight."""
+    """Return the column of each role that has one. A lone column is both the profit and the weight."""
     listing = list_columns(titles)
     roles = {}
     is_count = means_count(options.objective, titles)

@@ -78,8 +78,8 @@ def _one_table(grid: Grid, start: int) -> str:
 
 @dataclass
 class _Layout:
-    rows: dict[int, list[Any]] = field(default_factory=dict)  # that may be items, by place
-    set_apart: list[int] = field(default_factory=list)  # those of them that follow an empty row
+    rows: dict[int, list[Any]] = field(default_factory=dict)  # These may be items, and are found by place.
+    set_apart: list[int] = field(default_factory=list)  # These are the rows that follow an empty row.
     statements: list[Statement] = field(default_factory=list)
     remarks: list[int] = field(default_factory=list)
     ignored: list[Ignored] = field(default_factory=list)
@@ -221,7 +221,7 @@ def _is_total(row: RowSigns, is_structured: bool) -> bool | None:
     One sign alone never drops a row that has a profit and a weight: a name or a sum may be a coincidence.
     In a table that `is_structured`, several rows each name and show the total of a section.
     """
-    if row.has_formula:
+    if row.has_formula or (row.is_incomplete and row.summed > 1 and row.name != "other"):
         return True
     if row.name in ("total", "mean", "summary") and (row.is_incomplete or row.is_in_footer):
         return True

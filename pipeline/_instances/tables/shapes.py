@@ -16,7 +16,7 @@ _NOT_DIGITS = bytes(code for code in range(256) if not _ZERO <= code <= _NINE)
 
 
 def _places(shape: str, mark: str) -> int | None:
-    """How many of the digits are decimals; None unless the digits alone make the number."""
+    """Return how many of the digits are decimals, or None unless the digits alone make the number."""
     read = numeral(shape)
     value = read.value(mark) if read else None
     if value is None or re.search(r"e[-+]?\d", shape, re.IGNORECASE):
@@ -58,19 +58,19 @@ class Shapes:
         self.kind = 4 * self.shape + 2 * leading_zero.view(np.uint8) + (self.digits % 10 == 0)
 
     def examples(self, places: np.ndarray) -> np.ndarray:
-        """The first of `places` for each kind of cell. Whatever holds for them holds for the column."""
+        """Return the first of `places` for each kind of cell. Whatever holds for them holds for the column."""
         first = np.full(4 * len(self.shapes), len(self.kind))
         np.minimum.at(first, self.kind[places], places)
         return first[first < len(self.kind)]
 
     def under(self, mark: str) -> Digits:
-        """Meaningless where a cell is not `readable`."""
+        """Return the numbers under that decimal mark. They mean nothing where a cell is not `readable`."""
         places = [_places(shape, "." if self.typed else mark) or 0 for shape in self.shapes]
         return Digits(self.digits, np.array(places, np.int16)[self.shape])
 
 
 def _whole_numbers(digits: pa.StringArray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The value of each string of digits, and whether it has one that is short enough."""
+    """Return the value of each string of digits, and whether it has one that is short enough."""
     short = counts > 0
     if counts.max() > MOST_DIGITS:
         short &= as_numpy(pc.binary_length(pc.ascii_ltrim(digits, "0")), np.int32) <= MOST_DIGITS

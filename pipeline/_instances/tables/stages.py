@@ -23,7 +23,7 @@ from solvers._problems.rules.wording import Rule, Rules
 
 @dataclass(frozen=True)
 class Columns:
-    row: int  # the header's place in the grid; without one, the place above the first item
+    row: int  # This is the header's place or, without one, the place above the first item.
     titles: list[str]
     headless: bool
     profit: int
@@ -79,13 +79,13 @@ class ColumnStyle(NamedTuple):
 class Entry(NamedTuple):
     """A row or, in a large table, a run of ordinary item rows with their sums."""
 
-    place: int  # in the grid
-    number: int  # as the user sees it
-    label: str  # the item's name or, without one, the row's other text
+    place: int  # This is its place in the grid.
+    number: int  # This is its number as the user sees it.
+    label: str  # This is the item's name or, without one, the row's other text.
     profit: Number | None
     weight: Number | None
     rows: int = 1
-    heaviest: Number | None = None  # of a run
+    heaviest: Number | None = None  # Only a run has this weight.
 
     @property
     def is_run(self) -> bool:

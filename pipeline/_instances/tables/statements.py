@@ -27,7 +27,7 @@ def _is_number(cell: Any) -> bool:
 
 
 def pairs_in(cells: list[Any], number: int) -> list[Statement]:
-    """Each label of a limit that has a number beside it, or after a colon."""
+    """Return each label of a limit that has a number beside it, or after a colon."""
     parts = [
         part
         for cell in filled(cells)
@@ -45,7 +45,7 @@ def pairs_in(cells: list[Any], number: int) -> list[Statement]:
 
 
 def _under_columns(row: list[Any], number: int, columns: Columns) -> list[Statement]:
-    """A row such as "Limit, , 10, 5", with each number under the column that it limits."""
+    """Read a row such as "Limit, , 10, 5", with each number under the column that it limits."""
     label, *cells = filled(row)
     limit = LimitLabel({"limit"}, "") if is_supply_label(label) else limit_in(label)
     if limit is None or limit.subject or not cells or not all(map(_is_number, cells)):
@@ -66,7 +66,7 @@ def has_amounts(row: list[Any], columns: Columns) -> bool:
 
 
 def in_place_of_an_item(row: list[Any], number: int, columns: Columns) -> list[Statement]:
-    """What a row below the header states, if that is all it does. An item may well be called "Max" or "Cap"."""
+    """Return what a row below the header states, if that is all it does. An item may be called "Max" or "Cap"."""
     cells = filled(row)
     is_whole = has_amounts(row, columns)
     is_supply = columns.counts_items and is_supply_label(cells[0])
@@ -85,7 +85,7 @@ def in_place_of_an_item(row: list[Any], number: int, columns: Columns) -> list[S
 
 
 def around_the_items(grid: Grid, columns: Columns, rows: Mapping[int, list[Any]]) -> Iterator[Statement]:
-    """Those in fields, above the header, and beside the header and the first of the item `rows`."""
+    """Yield the limits in fields, above the header, and beside the header and the first of the item `rows`."""
     for key, value in grid.fields:
         if _is_number(value) and (limit := limit_in(key)):
             yield Statement(CapacitySource("field", key), limit, value)
@@ -106,7 +106,7 @@ def around_the_items(grid: Grid, columns: Columns, rows: Mapping[int, list[Any]]
 
 
 def is_beside(k: int, columns: Columns) -> bool:
-    """Whether the column is no part of the table: it has no title, or a label and its number stand in the header."""
+    """Return whether the column is outside the table: it has no title, or is part of a limit in the header row."""
     if k in columns.roles.values():
         return False
     title, before, after = (cell_at(columns.titles, j) if j >= 0 else None for j in (k, k - 1, k + 1))

@@ -100,6 +100,12 @@ def _is_sum_of_some(last: Entry, others: Sequence[Entry]) -> bool:
     return (last.profit, last.weight, True) in sums
 
 
+def _is_heaviest(entries: Sequence[Entry]) -> bool:
+    """Return whether the last of three or more rows is heavier than every other."""
+    weights = (other.heaviest if other.is_run else other.weight for other in entries[:-1])
+    return len(entries) > 2 and all((weight or 0) < (entries[-1].weight or 0) for weight in weights)
+
+
 class SignScanner:
     """It goes down a table once. Call `signs_of` for a row, and then `advance` with the decision about that row."""
 
@@ -140,7 +146,12 @@ class SignScanner:
         if summed == 1 and _kind_of(self._previous) == name:
             summed = 0  # It is a copy of the item above it.
         is_in_footer = self._is_in_footer(entry, name)
-        if name in ("has total", "has sum") and summed > 1 and _GENERIC_TOTAL.fullmatch(entry.label):
+        has_the_word = name in ("has total", "has sum")
+        stands_out = has_the_word and is_last and _is_heaviest(table.entries)
+        is_generic = _GENERIC_TOTAL.fullmatch(entry.label) or (
+            name == "summary" and _NAME_KINDS["has total"].match(entry.label)
+        )
+        if is_generic and (stands_out or (summed > 1 and (has_the_word or name == "summary"))):
             name = "total"
         elif name in ("has total", "has sum", "other") and is_in_footer:
             name = "weak summary"
@@ -157,7 +168,7 @@ class SignScanner:
             is_last=is_last,
             has_formula=entry.place in self._formulas,
             may_be_unnamed_total=may_be_unnamed
-            and (summed > 1 or (is_alone and _is_sum_of_some(entry, table.entries[:-1]))),
+            and (summed > 1 or (is_alone and (stands_out or _is_sum_of_some(entry, table.entries[:-1])))),
         )
 
     def advance(self, entry: Entry, is_total: bool) -> None:
@@ -172,7 +183,5 @@ class SignScanner:
 def doubtful_items(table: TableNumbers) -> Iterator[Entry]:
     """Yield the items that deserve a warning: those called like a summary, and a heavy last one called like a total."""
     yield from (entry for entry in table.entries if _kind_of(entry.label) == "summary")
-    if len(table.entries) > 2 and _kind_of((last := table.entries[-1]).label) == "has total":
-        weights = (other.heaviest if other.is_run else other.weight for other in table.entries[:-1])
-        if all((weight or 0) < (last.weight or 0) for weight in weights):
-            yield last
+    if table.entries and _kind_of(table.entries[-1].label) == "has total" and _is_heaviest(table.entries):
+        yield table.entries[-1]

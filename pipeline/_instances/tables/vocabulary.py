@@ -28,7 +28,7 @@ MONEY = {"cost", "price", "investment", "outlay", "capex", "opex", "salary", "sp
 
 # The labels of limits.
 CAPACITY_WORDS = {"capacity", "capacitie", "budget"}
-ITEM_COUNTS = {"count", "item", "project", "player", "pick", "number item", "item count"}  # as in "Max items"
+ITEM_COUNTS = {"count", "item", "project", "player", "pick", "number item", "item count"}  # An example is "Max items".
 KNAPSACKS = {"knapsack", "bin", "bag", "container"}
 MAXIMUM_WORDS = {"max", "maximum", "most"}
 MINIMUM_WORDS = {"min", "minimum", "least"}

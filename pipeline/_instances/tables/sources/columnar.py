@@ -13,16 +13,17 @@ import pyarrow.csv
 from pipeline._instances.tables.grids import cell_at
 from pipeline._instances.tables.sources.records import records
 
-_SPACES = "".join(filter(str.isspace, map(chr, range(0x3001))))  # what `str.strip` removes
+_SPACES = "".join(filter(str.isspace, map(chr, range(0x3001))))  # `str.strip` removes these.
 _ROWS_AT_ONCE = 2**16
-_PARSER_SHARE = 6  # times the size of the text
+_PARSER_SHARE = 6  # The parser needs this many times the size of the text.
 
 
 class ColumnRows(Sequence[list[Any]]):
     """`odd` has the rows that do not fit the columns, by place. The columns are blank there."""
 
     def __init__(self, columns: list[pa.Array], odd: dict[int, list[Any]]) -> None:
-        self.columns, self.odd = columns, odd
+        self.columns = columns
+        self.odd = odd
 
     def __len__(self) -> int:
         return len(self.columns[0])
@@ -48,7 +49,7 @@ class ColumnRows(Sequence[list[Any]]):
         return cells
 
     def texts(self, k: int) -> pa.StringArray | None:
-        """A column of text or numbers as text; None for any other."""
+        """Return a column of text or numbers as text, and None for any other column."""
         column = self.columns[k]
         if pa.types.is_string(column.type):
             return column.fill_null("") if column.null_count else column
@@ -70,7 +71,7 @@ def as_arrow(values: np.ndarray) -> pa.Array:
 
 
 def as_numpy(values: pa.Array, dtype: type) -> np.ndarray:
-    """Of an array without nulls."""
+    """Convert an array that has no nulls."""
     if dtype is bool:
         return as_numpy(values.cast(pa.uint8()), np.uint8).astype(bool)
     return np.frombuffer(values.buffers()[1], dtype, values.offset + len(values))[values.offset :]
@@ -85,12 +86,14 @@ def _lines(data: bytes) -> pa.StringArray:
 
 
 def _regular(lines: pa.StringArray, delimiter: str, width: int) -> np.ndarray:
-    """Which lines are a whole record of `width` cells that Arrow and `csv` split alike."""
-    offsets, data = np.frombuffer(lines.buffers()[1], np.int32), np.frombuffer(lines.buffers()[2], np.uint8)
-    if not (data == ord('"')).any():  # then counting the delimiters will do, and is far quicker
+    """Return which lines are a whole record of `width` cells that Arrow and `csv` split alike."""
+    offsets = np.frombuffer(lines.buffers()[1], np.int32)
+    data = np.frombuffer(lines.buffers()[2], np.uint8)
+    if not (data == ord('"')).any():  # Then counting the delimiters will do, and is far quicker.
         marks = np.flatnonzero(data == ord(delimiter))
         if width > 1 and len(marks) == (width - 1) * len(lines):
-            firsts, lasts = marks[:: width - 1], marks[width - 2 :: width - 1]
+            firsts = marks[:: width - 1]
+            lasts = marks[width - 2 :: width - 1]
             if (firsts >= offsets[:-1]).all() and (lasts < offsets[1:]).all():
                 return np.ones(len(lines), bool)
     mark = rf"\x{ord(delimiter):02x}"
@@ -101,7 +104,7 @@ def _regular(lines: pa.StringArray, delimiter: str, width: int) -> np.ndarray:
 def _odd_records(
     lines: pa.StringArray, delimiter: str, first_line: int, width: int
 ) -> Iterator[tuple[int, int, list[str]]]:
-    """The first line, the line after the last, and the cells of each record that is not regular."""
+    """Yield the first line, the line after the last, and the cells of each record that is not regular."""
     end = 0
     for start in np.flatnonzero(~_regular(lines, delimiter, width)).tolist():
         if start >= end:
@@ -126,7 +129,7 @@ def _parse(data: pa.Buffer, delimiter: str, width: int) -> Iterator[pa.Array]:
 
 
 def split_in_bulk(text: str, delimiter: str, first_line: int, width: int) -> tuple[ColumnRows, Sequence[int]]:
-    """The rows of delimited text, as `records` gives them, and their numbers."""
+    """Return the rows of delimited text, as `records` gives them, and their numbers."""
     data = text.replace("\xa0", " ").encode()
     if not data.endswith(b"\n"):
         data += b"\n"

@@ -13,7 +13,7 @@ from pipeline._instances.tables.sources.records import records
 from solvers import InputError
 
 _DELIMITERS = "\t;|,"
-ONE_COLUMN = "\x1f"  # a delimiter that text does not hold
+ONE_COLUMN = "\x1f"  # No text holds this delimiter.
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " "}
 _LABELLED_LINE = re.compile(r'(?m)^([^\W\d][^\d\n:="]*[:=] *\S+)$')  # For example, "Max weight: 10".
 _FORMATS = {"\t": "TSV", " ": "text in columns"}
@@ -57,7 +57,7 @@ def _likeliest_delimiter(sample: str, options: ReadOptions) -> str:
 
 
 def _is_one_column(sample: str, delimiter: str, options: ReadOptions) -> bool:
-    """Whether each line is one number, though it may hold a comma or a space."""
+    """Return whether each line is one number, though it may hold a comma or a space."""
     lines = [line.strip() for line in sample.split("\n") if line.strip()]
     amounts = [line for line in lines if numeral(line.strip('"'))]
     if len(options.titles) > 1 or not amounts:

@@ -22,7 +22,7 @@ def _cells(column: Any) -> list[Any]:
 
 
 def _in_bulk(frame: Any, kind: str) -> Grid | None:
-    """None if Arrow cannot hold a column as it is."""
+    """Return None if Arrow cannot hold a column as it is."""
     import pyarrow as pa
 
     from pipeline._instances.tables.sources.columnar import ColumnRows
@@ -38,14 +38,14 @@ def _in_bulk(frame: Any, kind: str) -> Grid | None:
         except (pa.ArrowInvalid, pa.ArrowTypeError, pa.ArrowNotImplementedError, OverflowError, TypeError):
             return None
         if column.dtype == object and pa.types.is_floating(cells.type):
-            return None  # its integers may have lost digits
+            return None  # Its integers may have lost digits.
         columns.append(pa.concat_arrays([pa.nulls(1, cells.type), cells]))
     rows = ColumnRows(columns, {0: [str(name) for name in frame.columns]})
     return Grid(rows, range(len(rows)), kind, typed=True, is_from_columns=True)
 
 
 def from_frame(frame: Any, kind: str = "DataFrame") -> Grid:
-    """A pandas DataFrame, or a Series as its one column. An index of names counts as a column."""
+    """Read a pandas DataFrame, or a Series as its one column. An index of names counts as a column."""
     if frame.ndim == 1:
         frame = frame.to_frame("amount" if frame.name is None else frame.name)
     if frame.columns.has_duplicates:

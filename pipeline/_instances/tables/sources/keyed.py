@@ -8,14 +8,14 @@ from pipeline._instances.tables.roles import matches
 from solvers import InputError
 from solvers._problems.pairing import by_key
 
-KEY_TITLE = "name (key)"  # of the column that the keys become
+KEY_TITLE = "name (key)"  # The keys become a column with this title.
 
 Cells = list[Any] | Mapping[Any, Any]
 
 
 class Paired(NamedTuple):
     columns: dict[str, list[Any]]
-    others: dict[str, Cells]  # that are not about the items one by one
+    others: dict[str, Cells]  # These are not about the items one by one.
     notes: list[str]
 
 
@@ -24,7 +24,7 @@ def _are_row_numbers(keys: list[Any]) -> bool:
 
 
 def _keys_of_lists(named: dict[str, Cells], keyed: Mapping[Any, Any], options: ReadOptions) -> list[Any] | None:
-    """The keys in the order of the lists, if they are positions or a list of names gives them."""
+    """Return the keys in the order of the lists, if they are positions or a list of names gives them."""
     text_keys = {str(key): key for key in keyed}
     titles = list(named)
     lists = [named[titles[k]] for k in matches(titles, "name", options)]

@@ -18,7 +18,7 @@ from solvers import InputError
 
 
 def _plain(value: Any) -> Any:
-    """Arrays and tuples as lists, and a pandas Series as a mapping."""
+    """Return arrays and tuples as lists, and a pandas Series as a mapping."""
     if hasattr(value, "iloc") and value.ndim == 1 and value.index.is_unique:
         return dict(zip(value.index.tolist(), value.tolist(), strict=True))
     if hasattr(value, "tolist"):
@@ -42,7 +42,7 @@ def _are_all(cells: Cells, kinds: Any) -> bool:
 
 
 def _number_titles(titles: list[str], options: ReadOptions) -> list[str]:
-    """Those that could be the profit or the weight."""
+    """Return the titles that could be the profit or the weight."""
     return [titles[k] for role in ("profit", "weight") for k in matches(titles, role, options, SUBSET_SUM)]
 
 
@@ -57,7 +57,7 @@ def _from_records(records: Cells, kind: str, options: ReadOptions) -> Grid:
 
 def _from_rows(rows: list[Any], kind: str) -> Grid:
     check_size(len(rows))
-    first = 1 if any(map(numeral, rows[0])) else 0  # items count from 1, below a header or not
+    first = 1 if any(map(numeral, rows[0])) else 0  # Items count from 1, below a header or not.
     return Grid([list(row) for row in rows], range(first, first + len(rows)), kind, typed=True)
 
 
@@ -141,11 +141,14 @@ def _from_mapping(source: Mapping[Any, Any], kind: str, options: ReadOptions) ->
         outer = {key: value for key, value in content.items() if key not in inner}
         return _from_mapping({**outer, **content[inner[0]]}, kind, options)
     if len(records) == 1 and not has_columns:
-        grid, used = _from_records(named[records[0]], kind, options), records
+        grid = _from_records(named[records[0]], kind, options)
+        used = records
     elif len(rows) == 1 and not main:
-        grid, used = _from_rows(_members(named[rows[0]]), kind), rows
+        grid = _from_rows(_members(named[rows[0]]), kind)
+        used = rows
     elif not main and inner and all(_number_titles(list(map(str, named[key])), options) for key in inner):
-        grid, used = _from_records({key: named[key] for key in inner}, kind, options), inner
+        grid = _from_records({key: named[key] for key in inner}, kind, options)
+        used = inner
     else:
         main = main or [key for key in named if not limit_in(key)]
         size = max((len(named[key]) for key in main), default=0)
@@ -165,7 +168,7 @@ def _holds_items(content: Any) -> bool:
 
 
 def from_object(content: Any, kind: str, options: ReadOptions) -> list[Grid]:
-    """A list of records, rows or amounts; a mapping of columns, or with such a list; or a list of such mappings."""
+    """Read a list of records, rows or amounts; a mapping of columns or with such a list; or a list of mappings."""
     content = _plain(content)
     if isinstance(content, Mapping):
         return [_from_mapping(content, kind, options)]

@@ -9,7 +9,7 @@ from solvers import InputError
 
 
 def records(lines: Iterable[str], delimiter: str, first_line: int, width: int) -> Iterator[tuple[list[str], int]]:
-    """Each record's cells, and how many lines it takes. `width` is the usual number of cells."""
+    """Yield each record's cells, and how many lines it takes. `width` is the usual number of cells."""
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     line = 0
     try:
@@ -27,7 +27,7 @@ def clean(cell: str) -> str:
 
 
 def _holds_rows(cell: str, delimiter: str, width: int, cells: int) -> bool:
-    """Whether a cell of several lines is rather the rows that an unclosed quote has swallowed."""
+    """Return whether a cell of several lines is rather the rows that an unclosed quote has swallowed."""
     if "\n" not in cell:
         return False
     if cells != width and re.search(rf"(?m){re.escape(delimiter)} ?[\d.]+$", cell):

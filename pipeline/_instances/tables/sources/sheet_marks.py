@@ -11,7 +11,7 @@ from xml.etree import ElementTree
 _TRUE = ("1", "true")
 _MOST_COLUMNS = 2**14
 _WORTH_PARSING = re.compile(rb"""hidden=["'](?:1|true)|<(?:\w+:)?f[ >/]""")
-Cell = tuple[int, int]  # row and column, from 0
+Cell = tuple[int, int]  # This is a row and a column, from 0.
 
 
 @dataclass
@@ -19,12 +19,12 @@ class SheetMarks:
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
     uncalculated: set[Cell] = field(default_factory=set)
-    sums: set[Cell] = field(default_factory=set)  # a plain SUM of the cell's own column, as a bundle may be too
-    summaries: set[Cell] = field(default_factory=set)  # any other formula that sums up its own column
+    sums: set[Cell] = field(default_factory=set)  # Each is a plain SUM of its own column, as a bundle may be too.
+    summaries: set[Cell] = field(default_factory=set)  # Each is another formula that sums up its own column.
 
 
 def _targets(archive: zipfile.ZipFile, part: str) -> dict[str, tuple[str, str]]:
-    """The type and path of each part that `part` refers to, by id."""
+    """Return the type and path of each part that `part` refers to, by id."""
     folder, name = posixpath.split(part)
     links = ElementTree.fromstring(archive.read(posixpath.join(folder, "_rels", f"{name}.rels")))
     return {
@@ -81,13 +81,13 @@ def _marks(xml: bytes, recalculates: bool) -> SheetMarks:
             else:
                 calculated.add(column)
         element.clear()
-    if recalculates:  # a program that cannot calculate stores 0 for every formula, and asks the reader to do it
+    if recalculates:  # A program that cannot calculate stores 0 for every formula, and asks the reader to do it.
         marks.uncalculated.update(cell for column in zeros.keys() - calculated for cell in zeros[column])
     return marks
 
 
 def sheet_marks(archive: zipfile.ZipFile) -> dict[str, SheetMarks]:
-    """By the sheet's name."""
+    """Return the marks of each sheet, by its name."""
     part = next(path for kind, path in _targets(archive, "").values() if kind.endswith("/officeDocument"))
     book = ElementTree.fromstring(archive.read(part))
     targets = _targets(archive, part)

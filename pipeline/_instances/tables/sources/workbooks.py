@@ -20,13 +20,13 @@ from solvers._common.errors import unknown
 from solvers._runs.budget import format_bytes
 
 _MOST_UNPACKED_BYTES = 2**30
-_LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]')  # the parts of a number format that are only shown
+_LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]')  # These parts of a number format are only shown.
 
 
 def _from_cell(cell: Any) -> Any:
     value = cell.value
     if isinstance(value, float) and abs(value) < 10**15:
-        value = float(f"{value:.15g}")  # a spreadsheet shows and compares 15 digits; the rest is noise
+        value = float(f"{value:.15g}")  # A spreadsheet shows and compares 15 digits; the rest is noise.
     if type(value) in (int, float) and "%" in cell.number_format and "%" in _LITERALS.sub("", cell.number_format):
         percent = Decimal(str(value)) * 100
         return Numeral(percent, percent, percent=True)
@@ -34,7 +34,7 @@ def _from_cell(cell: Any) -> Any:
 
 
 def _from_sheet(sheet: Any, marks: SheetMarks) -> Grid:
-    sheet.reset_dimensions()  # some programs state them wrongly
+    sheet.reset_dimensions()  # Some programs state them wrongly.
     rows = [[_from_cell(cell) for cell in row] for row in sheet.iter_rows()]
     for place, k in marks.uncalculated:
         rows[place][k] = None if (place, k) in marks.sums else UNCALCULATED
@@ -94,7 +94,7 @@ def _as_ignored(sheet: Grid, options: ReadOptions) -> Ignored:
 
 
 def from_workbook(data: bytes, options: ReadOptions) -> Grid:
-    """The sheet with the items."""
+    """Return the sheet with the items."""
     by_name = {sheet.sheet: sheet for sheet in _sheets(data)}
     if options.sheet is not None and options.sheet not in by_name:
         raise InputError(unknown("sheet", options.sheet, by_name))
