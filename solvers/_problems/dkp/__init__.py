@@ -12,6 +12,11 @@ class DiscountedKnapsack(OneCapacity):
     """The discounted 0-1 knapsack problem. Three consecutive items are a group; at most one is taken.
 
     The third item is usually the other two at a discount, but no solver's answer depends on that to be valid.
+    The arguments and errors are those of `Knapsack`, and the number of items must be a multiple of three.
+
+    >>> from solvers import solve
+    >>> solve(DiscountedKnapsack([3, 4, 7], [2, 3, 4], 5)).selected
+    [2]
     """
 
     kind = "dkp"

@@ -11,7 +11,16 @@ from solvers._problems.reduction import Reduction, Unchanged
 
 
 class Knapsack(OneCapacity):
-    """The 0-1 knapsack problem."""
+    """The 0-1 knapsack problem: take each item at most once, for the most profit within one capacity.
+
+    `profits` and `weights` have a number for each item. They are lists, arrays, dicts or pandas Series, and the last
+    two are paired by key. `capacity` is a number. Decimals are kept exactly, so 0.1 is one tenth. A value that is not
+    a number, a negative weight, or columns of different lengths raise an InputError.
+
+    >>> from solvers import solve
+    >>> solve(Knapsack([9, 11, 13], [6, 5, 9], 14)).selected
+    [1, 2]
+    """
 
     kind = "kp01"
     title = "0-1 knapsack"
