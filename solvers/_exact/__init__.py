@@ -5,6 +5,7 @@
     hard/               three searches that take turns with the core on hard 0-1 instances
     small/              shortcuts for small problems: many in one kernel, or one without compiling
     multidimensional/   a search by the number of items, for several capacities
+    multiple/           the core, packing heuristics, and branch and price, for several knapsacks
     rules/              any mix of rules that no other engine takes
 
 Profits and weights are exact integers in every engine. Floats only order the search or give bounds, and each such

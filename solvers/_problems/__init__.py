@@ -4,6 +4,7 @@ from solvers._problems.dkp import DiscountedKnapsack
 from solvers._problems.kp01 import Knapsack
 from solvers._problems.linear import LinearProblem
 from solvers._problems.mkp import MultidimensionalKnapsack
+from solvers._problems.multiple import MultipleKnapsack
 from solvers._problems.problem import Problem
 from solvers._problems.rules import KnapsackWithRules
 
@@ -14,6 +15,7 @@ __all__ = [
     "KnapsackWithRules",
     "LinearProblem",
     "MultidimensionalKnapsack",
+    "MultipleKnapsack",
     "Problem",
 ]
 
@@ -22,4 +24,5 @@ PROBLEMS: dict[str, type[Problem]] = {
     DiscountedKnapsack.kind: DiscountedKnapsack,
     MultidimensionalKnapsack.kind: MultidimensionalKnapsack,
     KnapsackWithRules.kind: KnapsackWithRules,
+    MultipleKnapsack.kind: MultipleKnapsack,
 }

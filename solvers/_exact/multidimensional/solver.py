@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solvers._common.numbers import Integers
-from solvers._exact.core.strategy import with_one_capacity
+from solvers._exact.core.nested import solve_nested
 from solvers._exact.multidimensional import basis
 from solvers._exact.multidimensional.engines import Branching, Enumeration
 from solvers._exact.multidimensional.model import MergedProblem, binding_rows, greedy
@@ -15,8 +15,7 @@ from solvers._exact.multidimensional.planes import find_planes, relax
 from solvers._exact.multidimensional.race import Descent, race
 from solvers._exact.multidimensional.schedule import Schedule
 from solvers._exact.multidimensional.tree import EXHAUSTED, FOUND, SLICE_WORK, search_tree
-from solvers._problems import Knapsack, MultidimensionalKnapsack
-from solvers._runs.budget import Budget
+from solvers._problems import MultidimensionalKnapsack
 from solvers._runs.proof import Proof
 from solvers._runs.search import Search
 
@@ -122,13 +121,7 @@ def _as_proof(schedule: Schedule, merged: MergedProblem) -> Proof:
 
 def _solve_one_row(profits: Integers, weights: Integers, capacity: int, search: Search) -> None:
     """Solve a problem in which only one row can bind as a 0-1 knapsack."""
-    reduction = Knapsack(profits, weights, capacity).reduce()
-    seconds = max(search.seconds_left, 1e-9) if search.budget.seconds else None
-    inner = Search(reduction.problem, Budget(None, seconds, search.budget.memory), search.seed, stochastic=False)
-    with_one_capacity(reduction.problem, inner)
-    assert inner.bound is not None
-    bits = np.zeros(len(profits), np.bool_)
-    bits[reduction.restore(inner.best)] = True
-    search.submit(bits, bound=inner.bound + reduction.offset)
-    if inner.bound > inner.best_profit and inner.seconds_left > 0:
+    selection, bound = solve_nested(profits, weights, capacity, search, search.seconds_left)
+    search.submit(selection, bound=bound)
+    if bound > search.best_profit and search.seconds_left > 0:
         search.stopped_by("memory")
