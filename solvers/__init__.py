@@ -2,7 +2,13 @@
 
 from solvers._checks.conformance import check_solver
 from solvers._common.errors import InfeasibleError, InputError, InputWarning
-from solvers._problems import DiscountedKnapsack, Knapsack, KnapsackWithRules, MultidimensionalKnapsack
+from solvers._problems import (
+    DiscountedKnapsack,
+    Knapsack,
+    KnapsackWithRules,
+    MultidimensionalKnapsack,
+    MultipleKnapsack,
+)
 from solvers._problems.custom.definition import CustomProblem
 from solvers._runs.proof import Proof
 from solvers._runs.registry import solver
@@ -20,6 +26,7 @@ __all__ = [
     "Knapsack",
     "KnapsackWithRules",
     "MultidimensionalKnapsack",
+    "MultipleKnapsack",
     "Proof",
     "Search",
     "Solution",

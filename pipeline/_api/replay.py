@@ -25,12 +25,13 @@ from pipeline._store.schema import RUNS
 from pipeline._store.stored import Stored
 from solvers import InputError
 from solvers._problems import Problem
+from solvers._problems.answer import PER_ITEM_FIELDS
 from solvers._runs.budget import Allowance, Budget
 from solvers._runs.ledger import Outcome
 from solvers._runs.parameters import resolve
 from solvers._runs.progress import ReplayBudget
 
-COMPARED = ("status", "profit_scaled", "weight_scaled", "evaluations", "selected", "counts")
+COMPARED = ("status", "profit_scaled", "weight_scaled", "evaluations", "selected", *PER_ITEM_FIELDS)
 
 
 def _stored_row(results: Stored, prefix: str) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """How `pipeline solve` shows a solution."""
 
 import textwrap
-from itertools import groupby
+from itertools import chain, groupby
 
 from pipeline._common.text import one_line
 from pipeline._instances import describe
@@ -25,12 +25,6 @@ _TOO_FINE = (
     "these numbers are too large or fine for HiGHS's word to count, and the exact check gave up; "
     "it goes on for longer with --time-limit 10m"
 )
-
-
-def counts_in_file(instance: Instance, solution: Solution) -> dict[int, int]:
-    """How many are taken of each selected item, by its rising position in the file."""
-    positions = [instance.positions[k] for k in solution.selected] if instance.positions else solution.selected
-    return dict(sorted(zip(positions, solution.counts, strict=True)))
 
 
 def _reading_lines(instance: Instance) -> list[str]:
@@ -77,6 +71,17 @@ def _aligned(rows: list[list[str]], texts: int) -> list[str]:
     ]
 
 
+def _under_knapsacks(lines: list[str], assigned: list[int], uses: list[Use]) -> list[str]:
+    """Sort the lines of the items, which follow one of titles, under a line for each knapsack."""
+    blocks = [
+        [f"{use.name}: weight {plain_text(use.used)} of {plain_text(use.limit)}, {plain_text(use.slack)} left"]
+        for use in uses
+    ]
+    for line, knapsack in zip(lines[1:], assigned, strict=False):
+        blocks[knapsack].append(line)
+    return [lines[0], *chain.from_iterable(blocks)]
+
+
 def _item_lines(instance: Instance, solution: Solution) -> list[str]:
     """A line's numbers are for all its copies, so that the columns add up to the totals."""
     problem = instance.problem
@@ -93,6 +98,8 @@ def _item_lines(instance: Instance, solution: Solution) -> list[str]:
         numbers = [*([count] if problem.has_quantities else []), *(count * amount for amount in amounts)]
         rows.append([_item_name(instance, k), *problem.values_of_item(k).values(), *map(plain_text, numbers)])
     lines = _aligned(rows, len(texts))
+    if solution.assigned is not None:
+        lines = _under_knapsacks(lines, solution.assigned, solution.limits)
     if len(solution.selected) > _MOST_LISTED:
         lines.append(f"  and {len(solution.selected) - _MOST_LISTED:,} more; --json or --output gives them all")
     return lines
@@ -120,6 +127,8 @@ def _per_line(uses: list[Use]) -> str:
 
 
 def _limit_lines(solution: Solution) -> list[str]:
+    if solution.assigned is not None:  # Each knapsack has its line among the items.
+        return [f"Total weight {plain_text(solution.weight)}"]
     lines = [_total_line(use) for use in solution.limits if use.value is None]
     by_value = (use for use in solution.limits if use.value is not None)
     return lines + [

@@ -4,14 +4,14 @@ import json
 from decimal import Decimal
 from typing import Any
 
-from pipeline._cli.answer import counts_in_file
 from pipeline._instances import describe
 from pipeline._instances.instance import Instance
 from pipeline._instances.numerals import plain_text
+from pipeline._instances.write import in_file_order
 from solvers import InfeasibleError, Solution
 from solvers._problems.use import Use
 
-_OF_A_SELECTION = ("profit", "weight", "capacity", "selected", "counts", "names", "bound", "limits")
+_OF_A_SELECTION = ("profit", "weight", "capacity", "selected", "counts", "assigned", "names", "bound", "limits")
 
 
 def _json(value: Any) -> str:
@@ -42,8 +42,10 @@ def _limit(use: Use) -> dict[str, Any]:
 
 
 def with_selection(instance: Instance, solution: Solution) -> str:
-    names, counts = instance.item_names, counts_in_file(instance, solution)
-    in_file_order = sorted(solution.selected, key=lambda k: instance.positions[k] if instance.positions else k)
+    names = instance.item_names
+    counts = in_file_order(instance, solution, solution.counts)
+    items = in_file_order(instance, solution, solution.selected).values()
+    assigned = solution.assigned and list(in_file_order(instance, solution, solution.assigned).values())
     first = next((use for use in solution.limits if use.value is None), None)
     content = {
         "instance": instance.name,
@@ -51,10 +53,11 @@ def with_selection(instance: Instance, solution: Solution) -> str:
         "feasible": True,
         "profit": solution.profit,
         "weight": solution.weight,
-        "capacity": first.limit if first and first.sense != ">=" else None,
+        "capacity": first.limit if first and first.sense != ">=" and assigned is None else None,
         "selected": list(counts),
         "counts": list(counts.values()),
-        "names": [names[k] for k in in_file_order] if names else None,
+        "assigned": assigned,
+        "names": [names[k] for k in items] if names else None,
         "optimal": solution.optimal,
         "bound": solution.bound,
         "limits": [_limit(use) for use in solution.limits],

@@ -128,7 +128,7 @@ def solve(
             status = 1
         else:
             click.echo(form.with_selection(instance, result))
-            answers.append((instance, answer.counts_in_file(instance, result)))
+            answers.append((instance, result))
             if _contradicts(instance, result):
                 status = 1
         if watcher.is_interrupted:

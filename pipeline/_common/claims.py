@@ -17,6 +17,7 @@ from solvers._runs.ledger import Outcome
 # Each is stored as it is, from the attribute of Outcome that has its name, and is null in files written before it.
 ADDED_COLUMNS = {
     "counts": pa.list_(pa.int64()),
+    "assigned": pa.list_(pa.int32()),
     "progress_steps": pa.list_(pa.int64()),
 }
 _CLAIMED = {

@@ -1,7 +1,8 @@
-"""Writing an answer as a table: the user's own with one more column, or else a list of the items."""
+"""Writing an answer as a table: the user's own with the answer in more columns, or else a list of the items."""
 
 import csv
 import json
+from collections.abc import Sequence
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -11,16 +12,30 @@ from pipeline._instances.instance import Instance
 from pipeline._instances.numerals import Numeral, numeral, plain_text
 from pipeline._instances.reading import SourceTable
 from pipeline._instances.tables.grids import UNCALCULATED, is_blank
-from solvers import InputError
+from solvers import InputError, Solution
 from solvers._common.numbers import unscale
 from solvers._problems import LinearProblem
 
 SUFFIXES = (".csv", ".tsv", ".xlsx", ".json", ".parquet")
-Counts = dict[int, int]  # how many are taken of each selected item, by its position in the file
+Marks = dict[str, dict[int, Any]]  # For each column that is added, this has the selected items' cells by position.
+_UNSELECTED = {"selected": 0, "knapsack": None}
 
 
-def _own_table(table: SourceTable, counts: Counts) -> tuple[list[list[Any]], int]:
-    """The user's rows with a `selected` column of the numbers taken, and the header's place among them."""
+def in_file_order(instance: Instance, solution: Solution, values: Sequence[Any]) -> dict[int, Any]:
+    """Return values that run beside `solution.selected`, by the rising position of their items in the file."""
+    positions = [instance.positions[k] for k in solution.selected] if instance.positions else solution.selected
+    return dict(sorted(zip(positions, values, strict=True)))
+
+
+def _marks(instance: Instance, solution: Solution) -> Marks:
+    marks = {"selected": in_file_order(instance, solution, solution.counts)}
+    if solution.assigned is not None:
+        marks["knapsack"] = in_file_order(instance, solution, [solution.limits[k].name for k in solution.assigned])
+    return marks
+
+
+def _own_table(table: SourceTable, marks: Marks) -> tuple[list[list[Any]], int]:
+    """Return the user's rows with the added columns, and the header's place among them."""
     rows = [[None if cell is UNCALCULATED else cell for cell in row] for row in table.grid.rows]
     header = table.header
     items = table.items.tolist()
@@ -30,27 +45,33 @@ def _own_table(table: SourceTable, counts: Counts) -> tuple[list[list[Any]], int
         rows.insert(header, list(table.added_titles))
     width = max(k + 1 for row in rows[header:] for k, cell in enumerate(row) if not is_blank(cell))
     titles = [str(title).lower() for title in rows[header]]
-    column = titles.index("selected") if "selected" in titles else width
-    marks: dict[int, Any] = {header: "selected"} | dict.fromkeys(items, 0) | {items[k]: n for k, n in counts.items()}
-    for place, mark in marks.items():
-        rows[place] += [None] * (column + 1 - len(rows[place]))
-        rows[place][column] = mark
+    # The columns of an earlier answer are overwritten. Without `selected`, a column `knapsack` is the user's own.
+    earlier = titles[titles.index("selected") :] if "selected" in titles else []
+    for title, cells in marks.items():
+        column = len(titles) - len(earlier) + earlier.index(title) if title in earlier else width
+        width = max(width, column + 1)
+        unselected = dict.fromkeys(items, _UNSELECTED[title])
+        for place, cell in ({header: title} | unselected | {items[k]: cell for k, cell in cells.items()}).items():
+            rows[place] += [None] * (column + 1 - len(rows[place]))
+            rows[place][column] = cell
     return rows, header
 
 
-def _item_list(answers: list[tuple[Instance, Counts]]) -> list[list[Any]]:
+def _item_list(answers: list[tuple[Instance, Marks]]) -> list[list[Any]]:
     problems = [instance.problem for instance, _ in answers if isinstance(instance.problem, LinearProblem)]
     names = list(dict.fromkeys(name for problem in problems if problem.size for name in problem.weights_of_item(0)))
-    rows: list[list[Any]] = [["instance", "item", "profit", *names, "selected"]]
-    for instance, counts in answers:
+    added = list(dict.fromkeys(title for _, marks in answers for title in marks))
+    rows: list[list[Any]] = [["instance", "item", "profit", *names, *added]]
+    for instance, marks in answers:
         problem = instance.problem
         if not isinstance(problem, LinearProblem):  # Its items have no profits of their own.
-            rows += [[instance.name, k, None, counts.get(k, 0)] for k in range(problem.size)]
+            rows += [[instance.name, k, None, marks["selected"].get(k, 0)] for k in range(problem.size)]
             continue
         for k, position in enumerate(instance.positions or range(problem.size)):
             profit = unscale(problem.profits[k], problem.profit_decimals)
             weights = problem.weights_of_item(k)
-            rows.append([instance.name, position, profit, *map(weights.get, names), counts.get(position, 0)])
+            cells = [marks.get(title, {}).get(position, _UNSELECTED[title]) for title in added]
+            rows.append([instance.name, position, profit, *map(weights.get, names), *cells])
     return rows
 
 
@@ -110,11 +131,12 @@ def _write_records(path: Path, rows: list[list[Any]]) -> None:
     pq.write_table(pa.table(columns), path)
 
 
-def write_answers(path: Path, answers: list[tuple[Instance, Counts]]) -> None:
-    first, counts = answers[0]
+def write_answers(path: Path, solved: list[tuple[Instance, Solution]]) -> None:
+    answers = [(instance, _marks(instance, solution)) for instance, solution in solved]
+    first, marks = answers[0]
     suffix = path.suffix.lower()
     table = first.reading.table if first.reading and len(answers) == 1 else None
-    rows, header = _own_table(table, counts) if table else (_item_list(answers), 0)
+    rows, header = _own_table(table, marks) if table else (_item_list(answers), 0)
     delimiter = table.grid.delimiter if table else ""
     try:
         if suffix in (".csv", ".tsv"):

@@ -4,10 +4,8 @@ import math
 import subprocess
 from typing import Any
 
-import numpy as np
-
 from pipeline._common.platform import describe_exit, tied_to_us
-from solvers import CustomProblem, Search
+from solvers import CustomProblem, MultipleKnapsack, Search
 from solvers._common.errors import InvalidSelectionError
 from solvers._problems import PROBLEMS, Problem
 from solvers._problems.custom.adapter import as_problem
@@ -32,11 +30,20 @@ def _arguments(command: tuple[str, ...], search: Search) -> list[str]:
     return arguments
 
 
+def _knapsacks(answer: dict[str, Any], problem: MultipleKnapsack) -> list[int]:
+    knapsacks = answer.get("assigned", [])
+    if len(knapsacks) != len(answer["selected"]) or not all(0 <= each < problem.knapsacks for each in knapsacks):
+        raise InvalidSelectionError(
+            f"an `assigned` line must give a knapsack from 0 to {problem.knapsacks - 1} for each item of `selected`"
+        )
+    return knapsacks
+
+
 def _read_answer(output: str, problem: Problem, search: Ledger) -> None:
     answer: dict[str, Any] = {}
     for key, *words in filter(None, map(str.split, output.splitlines())):
         try:
-            if key == "selected":
+            if key in ("selected", "assigned"):
                 answer[key] = [int(word) for word in words]
             elif key == "optimal" and not words:
                 answer[key] = True
@@ -55,8 +62,8 @@ def _read_answer(output: str, problem: Problem, search: Ledger) -> None:
     search.use_reported(answer.get("evaluations", 0), answer.get("seconds"))
     if search.evaluations > (search.budget.evaluations or math.inf):
         raise InvalidSelectionError(f"the program made {search.evaluations} evaluations, more than its budget")
-    selection = np.zeros(problem.size, np.bool_)
-    selection[positions] = True
+    selection = search.best
+    selection[positions] = _knapsacks(answer, problem) if isinstance(problem, MultipleKnapsack) else True
     search.submit(selection, optimal="optimal" in answer, bound=answer.get("bound"))
 
 

@@ -1,7 +1,8 @@
 """Greedy by profit/weight, going on past the first item that does not fit (Dantzig 1957).
 
 For the discounted problem it climbs each group's convex hull, and takes the best single item if that is better,
-which gives at least half the optimum. With several capacities it goes by Chu and Beasley's pseudo-utility.
+which gives at least half the optimum. With several capacities it goes by Chu and Beasley's pseudo-utility. With
+several knapsacks, each item goes into the one with the least room that holds it.
 """
 
 import numpy as np
@@ -10,7 +11,7 @@ from numpy.typing import NDArray
 from solvers._common.numbers import Integers
 from solvers._kernels.hull import Steps, hull_steps
 from solvers._kernels.order import ratio_order
-from solvers._problems import DiscountedKnapsack, Knapsack, LinearProblem, MultidimensionalKnapsack
+from solvers._problems import DiscountedKnapsack, Knapsack, LinearProblem, MultidimensionalKnapsack, MultipleKnapsack
 from solvers._problems.kp01.layout import Items, sorted_items
 from solvers._runs.registry import built_in
 from solvers._runs.search import Search
@@ -54,6 +55,7 @@ def _along_hulls(problem: DiscountedKnapsack) -> NDArray[np.bool_]:
     Knapsack,
     DiscountedKnapsack,
     MultidimensionalKnapsack,
+    MultipleKnapsack,
     stochastic=False,
     guarantee="dkp: half the optimum; otherwise none",
     citation="Dantzig (1957)",

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers._common import clock
-from solvers._problems import DiscountedKnapsack, Knapsack, LinearProblem, MultidimensionalKnapsack
+from solvers._problems import DiscountedKnapsack, Knapsack, LinearProblem, MultidimensionalKnapsack, MultipleKnapsack
 from solvers._problems.linear import Row
 from solvers._runs.registry import built_in
 from solvers._runs.search import Search
@@ -47,14 +47,15 @@ def _cp_sat(problem: LinearProblem, search: Search) -> None:
     cp_model = _load("ortools.sat.python.cp_model")
     model = cp_model.CpModel()
     peer = cp_model.CpSolver()
-    taken = [model.new_bool_var("") for _ in range(problem.size)]
+    profits = problem.variable_profits()
+    taken = [model.new_bool_var("") for _ in profits]
     for row in problem.rows():
         members = [taken[item] for item in row.items.tolist()]
-        if len(members) < problem.size and row.limit == 1 and (row.coefficients == 1).all():
+        if len(members) < len(taken) and row.limit == 1 and (row.coefficients == 1).all():
             model.add_at_most_one(members)
         else:
             model.add(cp_model.LinearExpr.weighted_sum(members, row.coefficients.tolist()) <= row.limit)
-    model.maximize(cp_model.LinearExpr.weighted_sum(taken, problem.profits.tolist()))
+    model.maximize(cp_model.LinearExpr.weighted_sum(taken, profits.tolist()))
     peer.parameters.num_workers = 1
     peer.parameters.absolute_gap_limit = 0
     peer.parameters.catch_sigint_signal = False
@@ -63,7 +64,8 @@ def _cp_sat(problem: LinearProblem, search: Search) -> None:
     if status == cp_model.MODEL_INVALID:
         raise ValueError(f"CP-SAT rejects the model: {model.validate():.200}")
     found = status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
-    search.submit([found and peer.boolean_value(each) for each in taken], optimal=status == cp_model.OPTIMAL)
+    values = np.array([found and peer.boolean_value(each) for each in taken])
+    search.submit(problem.selection_of(values), optimal=status == cp_model.OPTIMAL)
 
 
 @built_in(
@@ -71,19 +73,20 @@ def _cp_sat(problem: LinearProblem, search: Search) -> None:
     Knapsack,
     DiscountedKnapsack,
     MultidimensionalKnapsack,
+    MultipleKnapsack,
     stochastic=False,
     exact=True,
     citation="Google OR-Tools",
     requires="ortools",
 )
 def ortools(problem: LinearProblem, search: Search, method: Literal["cp-sat", "branch-and-bound"] = "cp-sat") -> None:
-    """OR-Tools: CP-SAT, or its knapsack branch and bound (not for the discounted problem)."""
+    """OR-Tools: CP-SAT, or its knapsack branch and bound (not for the discounted or the multiple problem)."""
     if method == "cp-sat":
         _cp_sat(problem, search)
-    elif not isinstance(problem, DiscountedKnapsack):
+    elif not isinstance(problem, DiscountedKnapsack | MultipleKnapsack):
         _branch_and_bound(problem, search)
     else:
-        raise ValueError("OR-Tools' branch and bound cannot solve the discounted problem; use method = 'cp-sat'")
+        raise ValueError(f"OR-Tools' branch and bound cannot solve the {problem.title} problem; use method = 'cp-sat'")
 
 
 def _coarse(row: Row, round_up: bool) -> Row:

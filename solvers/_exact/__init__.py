@@ -8,6 +8,8 @@
     multiple/           the core, packing heuristics, and branch and price, for several knapsacks
     rules/              any mix of rules that no other engine takes
 
+The engines share `cpsat`, which runs CP-SAT, and `inner_search`, with which one engine calls another.
+
 Profits and weights are exact integers in every engine. Floats only order the search or give bounds, and each such
 bound includes a margin for its own rounding errors. So rounding can cost time, but it cannot lose a solution.
 """

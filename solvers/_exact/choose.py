@@ -9,13 +9,21 @@ from typing import Any, NamedTuple
 
 from solvers._common import clock
 from solvers._common.errors import InputError
-from solvers._problems import DiscountedKnapsack, Knapsack, KnapsackWithRules, MultidimensionalKnapsack, Problem
+from solvers._problems import (
+    DiscountedKnapsack,
+    Knapsack,
+    KnapsackWithRules,
+    MultidimensionalKnapsack,
+    MultipleKnapsack,
+    Problem,
+)
 from solvers._problems.rules.forms import Bundled, MultipleChoice
 from solvers._runs.registry import Solver, built_in
 from solvers._runs.search import Search
 
 MOST_BATCH_ITEMS = 2**16  # Beyond this, the overhead of a run is negligible and the buffers are too large to keep.
 _MOST_UNCOMPILED_ITEMS = 1000
+_NUMPY = "small.uncompiled"
 
 
 class Engine(NamedTuple):
@@ -24,17 +32,16 @@ class Engine(NamedTuple):
     name: str  # This is what `details["engine"]` says.
     module: str  # The module is named from `solvers._exact`.
     function: str = "solve"
-    has_uncompiled_form: bool = False  # `small.uncompiled` can solve small problems of this type.
+    uncompiled: str | None = None  # This module's `prove` tries a small problem without kernels.
     is_reported: bool = True  # The name is also recorded for a problem that has no rules.
 
 
 _ENGINES: dict[type[Problem], Engine] = {
-    Knapsack: Engine("0-1 core", "core.strategy", "with_one_capacity", has_uncompiled_form=True, is_reported=False),
-    DiscountedKnapsack: Engine(
-        "discounted core", "core.strategy", "with_groups", has_uncompiled_form=True, is_reported=False
-    ),
-    MultipleChoice: Engine("multiple-choice core", "core.strategy", "with_groups", has_uncompiled_form=True),
-    MultidimensionalKnapsack: Engine("multidimensional solver", "multidimensional.solver", has_uncompiled_form=True),
+    Knapsack: Engine("0-1 core", "core.strategy", "with_one_capacity", uncompiled=_NUMPY, is_reported=False),
+    DiscountedKnapsack: Engine("discounted core", "core.strategy", "with_groups", uncompiled=_NUMPY, is_reported=False),
+    MultipleChoice: Engine("multiple-choice core", "core.strategy", "with_groups", uncompiled=_NUMPY),
+    MultidimensionalKnapsack: Engine("multidimensional solver", "multidimensional.solver", uncompiled=_NUMPY),
+    MultipleKnapsack: Engine("multiple knapsack solver", "multiple.solver", uncompiled="multiple.assignment_model"),
     Bundled: Engine("CP-SAT", "rules.solver"),
 }
 
@@ -60,6 +67,7 @@ def _announced_engine(problem: Problem, search: Search) -> Engine:
     DiscountedKnapsack,
     MultidimensionalKnapsack,
     KnapsackWithRules,
+    MultipleKnapsack,
     stochastic=False,
     exact=True,
     citation="after Pisinger (1995, 1997) and Martello, Pisinger, Toth (1999)",
@@ -71,8 +79,12 @@ def exact(problem: Problem, search: Search) -> object:
 
 
 def _uncompiled_first(problem: Problem, search: Search) -> object:
-    is_small = _announced_engine(problem, search).has_uncompiled_form and problem.size <= _MOST_UNCOMPILED_ITEMS
-    if is_small and clock.imported("solvers._exact.small.uncompiled").prove(problem, search):
+    module = _announced_engine(problem, search).uncompiled
+    if (
+        module
+        and problem.size <= _MOST_UNCOMPILED_ITEMS
+        and clock.imported(f"solvers._exact.{module}").prove(problem, search)
+    ):
         return None
     return exact(problem, search)
 

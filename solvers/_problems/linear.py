@@ -102,4 +102,12 @@ class LinearProblem(Problem):
 
     @abstractmethod
     def rows(self) -> Iterator[Row]:
-        """Yield the constraints, for general solvers."""
+        """Yield the constraints, for general solvers. Unless the type says otherwise, each item is one variable."""
+
+    def variable_profits(self) -> Integers:
+        """Return the profit of each variable of `rows`."""
+        return self.profits
+
+    def selection_of(self, variables: NDArray[np.bool_]) -> NDArray[Any]:
+        """Return the selection that values of the variables of `rows` stand for."""
+        return variables

@@ -65,6 +65,8 @@ class ProofRange:
 
 def opening(proof: Proof, search: Search) -> ProofRange:
     """Return the solver's own work, before the first unit."""
+    if search.best.dtype != np.bool_:
+        raise InvalidSelectionError("a Proof cannot carry the knapsack of each item; submit the answer, or use a Split")
     finds = [(PREPARATION, search.seconds, search.best_profit)]
     return ProofRange(0, 0, search.seconds, int(proof.bound(0)), proof.key, finds, np.flatnonzero(search.best).tolist())
 

@@ -49,6 +49,7 @@ class Search:
     """What a solver works against.
 
     A selection is an array with one 0 or 1, or one bool, for each item. A population has a selection in each row.
+    With several knapsacks, a selection has for each item the number of its knapsack, or -1 if it is left out.
     """
 
     def __init__(
@@ -269,7 +270,7 @@ class Search:
 
     @cached_property
     def _evaluator(self) -> "Evaluator":
-        return clock.imported("solvers._kernels.evaluator").Evaluator(self._problem.lay_out())
+        return self._problem.evaluator()
 
     def _as_bits(self, selection: ArrayLike) -> NDArray[np.bool_]:
         best = self._best
@@ -278,7 +279,8 @@ class Search:
         given = np.asarray(selection)
         bits = given.astype(best.dtype, copy=False)
         has_shape = given.ndim in (1, 2) and given.shape[-1] == len(self._best)
-        if not has_shape or (given is not bits and (given != bits).any()):
+        are_flags_for_numbers = given.dtype == np.bool_ != best.dtype
+        if not has_shape or are_flags_for_numbers or (given is not bits and (given != bits).any()):
             raise self._malformed(given)
         return bits
 

@@ -24,20 +24,25 @@ class Solution:
     stop_reason: str
     details: dict[str, Any]
     trace: list[tuple[int, float, Number]] = field(repr=False)  # evaluations, seconds, profit
-    weights: list[Number] = field(default_factory=list, repr=False)  # one for each capacity; `weight` is the first
+    # There is one weight for each capacity. `weight` is the first, or with several knapsacks their total.
+    weights: list[Number] = field(default_factory=list, repr=False)
     limits: list[Use] = field(default_factory=list, repr=False)
     counts: list[int] = field(default_factory=list)  # how many of each of `selected`
     rounding: str = ""  # It says which numbers were rounded to fit 64 bits. `optimal` and `bound` are for those.
+    assigned: list[int] | None = None  # With several knapsacks, this gives that of each of `selected`, counted from 0.
 
 
 def from_outcome(solver: str, problem: Problem, outcome: Outcome) -> Solution:
     limits = problem.uses(outcome.answer)
     weights = [use.used for use in limits if use.value is None]
+    weight = weights[0] if weights else 0
+    if outcome.assigned is not None:
+        weight = unscale(problem.weight_of(outcome.answer), problem.weight_decimals)
     return Solution(
         solver=solver,
         selected=outcome.selected.tolist(),
         profit=problem.in_units(outcome.profit),
-        weight=weights[0] if weights else 0,
+        weight=weight,
         optimal=outcome.bound == outcome.profit,
         bound=None if outcome.bound is None else problem.in_units(outcome.bound),
         evaluations=outcome.evaluations,
@@ -49,6 +54,7 @@ def from_outcome(solver: str, problem: Problem, outcome: Outcome) -> Solution:
         limits=limits,
         counts=outcome.answer.copies().tolist(),
         rounding=problem.rounding,
+        assigned=None if outcome.assigned is None else outcome.assigned.tolist(),
     )
 
 

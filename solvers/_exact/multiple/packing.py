@@ -11,12 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers._common.numbers import SUM_LIMIT, Integers
+from solvers._common.numbers import Integers
 from solvers._exact.multiple.progress import Flags, Progress
 from solvers._kernels.arrays import Floats
 from solvers._kernels.compile import inline, kernel, step
 from solvers._kernels.random import Stream, below, uniform
 from solvers._problems.multiple import LEFT_OUT
+from solvers._problems.multiple.evaluator import drop_and_add
 
 _MOST_PARTNERS = 200  # One step looks at so many other knapsacks.
 _MOST_SUBSETS = 2**19  # All knapsacks together list at most so many subsets.
@@ -221,7 +222,7 @@ def _new_packing(progress: Progress, assignment: Integers) -> _Packing:
 def pack(progress: Progress, selection: Flags, effort: float, start: Integers | None = None) -> bool:
     """Try to pack the selected items, and return whether they fit. Offer the result, after a repair if they do not.
 
-    `start` may give the knapsacks of some items to begin with. `effort` is a multiple of the usual work.
+    `effort` is a multiple of the usual work. `start` may give the knapsacks of some items to begin with.
     """
     assignment = np.full(len(selection), LEFT_OUT) if start is None else np.where(selection, start, LEFT_OUT)
     _spread(progress, assignment, np.flatnonzero(selection & (assignment == LEFT_OUT)))
@@ -245,30 +246,9 @@ def pack(progress: Progress, selection: Flags, effort: float, start: Integers | 
     return bool(packing.rooms.min() >= 0)
 
 
-@kernel
-def _drop_and_add(weights: Integers, order: Integers, rooms: Integers, assignment: Integers) -> None:
-    for place in range(len(order) - 1, -1, -1):
-        item = order[place]
-        if assignment[item] != LEFT_OUT and rooms[assignment[item]] < 0:
-            rooms[assignment[item]] += weights[item]
-            assignment[item] = LEFT_OUT
-    most_room = SUM_LIMIT
-    for item in order:
-        if assignment[item] == LEFT_OUT and weights[item] <= most_room:
-            tightest = -1
-            most_room = 0
-            for knapsack in range(len(rooms)):
-                most_room = max(most_room, rooms[knapsack])
-                if weights[item] <= rooms[knapsack] and (tightest < 0 or rooms[knapsack] < rooms[tightest]):
-                    tightest = knapsack
-            if tightest >= 0:
-                assignment[item] = tightest
-                rooms[tightest] -= weights[item]
-
-
 def repaired(progress: Progress, assignment: Integers) -> Integers:
-    """Drop items from overloaded knapsacks by rising profit/weight, then add items by falling ratio and best fit."""
+    """Return a copy of an assignment that is feasible and full."""
     assignment = assignment.copy()
-    _drop_and_add(progress.weights, progress.by_ratio, progress.rooms(assignment), assignment)
+    drop_and_add(progress.weights, progress.by_ratio, progress.rooms(assignment), assignment)
     progress.work += 1e-4 + 5e-8 * len(assignment)
     return assignment

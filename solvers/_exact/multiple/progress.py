@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers._common.numbers import Integers
-from solvers._problems.multiple import LEFT_OUT
+from solvers._problems.multiple import LEFT_OUT, rooms_left
 from solvers._runs.search import Search
 
 Flags = NDArray[np.bool_]
@@ -74,10 +74,7 @@ class Progress:
         return self.is_proved or self.search.seconds_left <= 0
 
     def rooms(self, assignment: Integers) -> Integers:
-        """Return what an assignment leaves of each capacity. It is negative where a knapsack is overloaded."""
-        rooms = np.append(self.capacities, 0)
-        np.subtract.at(rooms, assignment, self.weights)
-        return rooms[:-1]
+        return rooms_left(self.weights, self.capacities, assignment)
 
     def offer(self, assignment: Integers) -> None:
         """Keep an assignment if it is feasible and better than the best."""

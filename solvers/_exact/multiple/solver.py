@@ -7,7 +7,7 @@ from solvers._exact.multiple.packing import pack, repaired
 from solvers._exact.multiple.progress import Flags, Progress
 from solvers._exact.multiple.subproblems import improve_some_knapsacks
 from solvers._exact.multiple.tree import BranchAndPrice, bytes_needed
-from solvers._problems.multiple import MultipleKnapsack
+from solvers._problems import MultipleKnapsack
 from solvers._runs.search import Search
 
 _DEFAULT_MEMORY = 2**31

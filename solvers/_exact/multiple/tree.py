@@ -1,7 +1,7 @@
 """Branch and price. It branches on which items are taken, and leaves where they go to the packing step.
 
 The invariant is that, if any assignment is better than the best known, an optimal one lies in an open node and is worth
-at most that node's bound. A node is closed only by an exact bound, or by CP-SAT's proof that its items cannot be packed.
+at most that node's bound. A node is closed only by an exact bound, or by CP-SAT's proof that its items do not fit.
 When the heuristics fail to pack a selection, its node stays open, and is tried again later with more effort.
 
 Item j *dominates* a later item k if it is worth no less. The items are sorted, so it is also no heavier. If an
@@ -98,8 +98,8 @@ class BranchAndPrice:
 
     def _with_dominance(self, node: Node) -> Node | None:
         """Return the node with all that dominance decides, or None if that leaves no assignment."""
-        lower = self._dominates[:, node.lower].any(axis=1)
-        upper = ~self._dominates[~node.upper].any(axis=0)
+        lower = self._dominates @ node.lower
+        upper = ~(~node.upper @ self._dominates)
         is_empty = (lower > upper).any() or max(lower.sum(), node.fewest) > min(upper.sum(), node.most)
         if is_empty or int(self._progress.weights.dot(lower)) > self._progress.total_capacity:
             return None

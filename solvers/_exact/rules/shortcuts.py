@@ -5,7 +5,6 @@ An equality is a subset sum. And the rows that have a price in the LP are often 
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -13,8 +12,8 @@ from solvers._common import clock
 from solvers._common.numbers import Integers
 from solvers._exact.choose import avoiding_compilation, engine_for
 from solvers._exact.cpsat import SecondsLeft
+from solvers._exact.inner_search import InnerSearch
 from solvers._exact.rules.optimise import Optimiser
-from solvers._problems import Problem
 from solvers._problems.rules.forms import Bundled, Counted
 from solvers._problems.rules.model import Model
 from solvers._problems.rules.reducing import reduce
@@ -22,33 +21,17 @@ from solvers._problems.rules.rows import UNLIMITED
 from solvers._runs.budget import Budget
 from solvers._runs.proof import Proof
 from solvers._runs.registry import find
-from solvers._runs.search import Search
 from solvers._runs.split import do_whole
 
 _MEMORY = 2**28
 
 
-class _InnerSearch(Search):
-    """A search within another one, whose deadline it follows and to which it passes each selection."""
-
-    def __init__(self, problem: Problem, seconds_left: SecondsLeft, on_selection: Callable[[Any], None]) -> None:
-        super().__init__(problem, Budget(memory=_MEMORY), seed=0, stochastic=False)
-        self._seconds_left = seconds_left
-        self._on_selection = on_selection
-
-    @property
-    def seconds_left(self) -> float:
-        return self._seconds_left()
-
-    def submit(self, selection: Any, **claims: Any) -> None:
-        super().submit(selection, **claims)
-        self._on_selection(self.best)
-
-
 def solve_reduced(reduction: Counted, seconds_left: SecondsLeft, on_counts: Callable[[Integers], None]) -> int | None:
     """Solve a feasible reduction with its own engine, and return the bound that this proves, if any."""
     problem = reduction.problem
-    search = _InnerSearch(problem, seconds_left, lambda selection: on_counts(reduction.counts(selection)))
+    search = InnerSearch(
+        problem, Budget(memory=_MEMORY), seconds_left, lambda selection: on_counts(reduction.counts(selection))
+    )
     if not problem.size:
         search.submit([], optimal=True)
     elif isinstance(proof := avoiding_compilation(find("exact")).function(problem.for_solver(), search), Proof):

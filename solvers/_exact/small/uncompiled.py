@@ -12,10 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers._common.numbers import Integers
-from solvers._exact.choose import avoiding_compilation
 from solvers._problems import LinearProblem, MultidimensionalKnapsack
 from solvers._problems.rules.forms import MultipleChoice
-from solvers._runs.registry import find
 from solvers._runs.search import Search
 
 _MOST_WORK = 2**21  # The lists of states may hold so many numbers in all.
@@ -118,6 +116,3 @@ def prove(problem: LinearProblem, search: Search) -> bool:
         search.submit(np.isin(np.arange(problem.size), taken))
     search.prove(search.best_profit)
     return True
-
-
-UNCOMPILED_FIRST = avoiding_compilation(find("exact"))

@@ -7,7 +7,7 @@ from solvers._common.errors import InputError
 from solvers._problems.pairing import by_key
 
 
-def _is_sequence(value: Any) -> bool:
+def is_sequence(value: Any) -> bool:
     return isinstance(value, Iterable) and not isinstance(value, str) and getattr(value, "ndim", 1) > 0
 
 
@@ -26,9 +26,9 @@ def _by_name(weights: Any, capacities: Any) -> list[tuple[str, Any, Any]]:
 
 def named_rows(weights: Any, capacities: Any) -> list[tuple[str, Any, Any]]:
     """Each constraint's name, weights and capacity."""
-    if not _is_sequence(capacities):
+    if not is_sequence(capacities):
         raise InputError(f"the capacities must be a list with one for each row of weights, not {capacities!r}")
-    if not _is_sequence(weights):
+    if not is_sequence(weights):
         raise InputError(f"the weights must be a list of rows, one for each capacity, not {weights!r}")
     is_frame = hasattr(weights, "columns")
     if isinstance(weights, Mapping) or (is_frame and hasattr(capacities, "keys")):
@@ -49,6 +49,6 @@ def named_rows(weights: Any, capacities: Any) -> list[tuple[str, Any, Any]]:
     if not rows:
         raise InputError("there are no capacities; give at least one, with its row of weights")
     for name, row, _ in rows:
-        if not _is_sequence(row):
+        if not is_sequence(row):
             raise InputError(f"{name} of the weights is {row!r}; it must be a list with a weight for each item")
     return rows

@@ -11,13 +11,16 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from solvers._common import clock
 from solvers._common.errors import InputError
 from solvers._common.numbers import SUM_LIMIT, Integers, Number, Scaled, exact, scale_one, unscale
 from solvers._problems.answer import Answer
 from solvers._problems.kp01 import Knapsack
 from solvers._problems.linear import ONLY_ONCE, LinearProblem, Row
 from solvers._problems.lines import as_lines
+from solvers._problems.mkp.rows import is_sequence
 from solvers._problems.pairing import has_keys
+from solvers._problems.problem import Layout
 from solvers._problems.reduction import Reduction
 from solvers._problems.use import Use
 
@@ -41,10 +44,16 @@ def default_name(knapsack: int) -> str:
     return f"knapsack {knapsack}"
 
 
+def rooms_left(weights: Integers, capacities: Integers, assignment: Integers) -> Integers:
+    rooms = np.append(capacities, 0)  # The last entry gets the items that are left out.
+    np.subtract.at(rooms, assignment, weights)
+    return rooms[:-1]
+
+
 def _named_capacities(capacities: Any) -> dict[str, Number]:
     if has_keys(capacities):
         pairs = [(str(name), capacity) for name, capacity in capacities.items()]
-    elif isinstance(capacities, Iterable) and not isinstance(capacities, str | set) and getattr(capacities, "ndim", 1):
+    elif is_sequence(capacities) and not isinstance(capacities, set):
         pairs = [(default_name(number), capacity) for number, capacity in enumerate(capacities)]
     else:
         raise InputError(f"the capacities must be a list or a dict with one for each knapsack, not {capacities!r}")
@@ -68,7 +77,7 @@ class _AssignmentReduction(Reduction):
         return Answer(selected, assigned=assignment[selected])
 
     def restore(self, selection: Integers) -> Integers:
-        return self.answer(selection).selected
+        return np.asarray(self.answer(selection).selected, np.int64)
 
 
 class MultipleKnapsack(LinearProblem):
@@ -81,7 +90,8 @@ class MultipleKnapsack(LinearProblem):
         capacities: One number for each knapsack. The keys of a dict or a Series become the knapsacks' names.
 
     Raises:
-        InputError: A number is negative or not finite, the lengths differ, or there is no knapsack.
+        InputError: A weight or a capacity is negative, a number is not finite, the lengths differ, or there is
+            no knapsack.
 
     A solution's `assigned` runs beside `selected`, and gives each item's knapsack, counted from 0. Its `limits` say
     how full each knapsack is.
@@ -107,12 +117,14 @@ class MultipleKnapsack(LinearProblem):
 
     def __init__(self, profits: Iterable[Any] | Scaled, weights: Iterable[Any] | Scaled, capacities: Any) -> None:
         named = _named_capacities(capacities)
-        items = Knapsack(profits, weights, 0)  # The items are checked, paired and scaled as for one knapsack.
+        # The items are checked, paired and scaled as for the largest knapsack alone.
+        items = Knapsack(profits, weights, max(named.values()))
         self.profits = items.profits
         self.weights = items.weights
         self.profit_decimals = items.profit_decimals
         self.weight_decimals = items.weight_decimals
         self.rounding = items.rounding
+        self.has_stand_ins = items.has_stand_ins
         self.knapsack_names = tuple(named)
         self.stated_capacities = tuple(named.values())
         scaled = (scale_one(capacity, self.weight_decimals, ROUND_FLOOR) for capacity in named.values())
@@ -152,13 +164,26 @@ class MultipleKnapsack(LinearProblem):
         return -1 if self.violation(selection) else int(self.profits.dot(selection != LEFT_OUT))
 
     def violation(self, selection: Integers) -> str | None:
-        if self.size and not LEFT_OUT <= selection.min() <= selection.max() < self.knapsacks:
+        if not self.has_knapsacks_of(selection):
             return f"the selection names a knapsack outside 0 to {self.knapsacks - 1}; -1 leaves an item out"
-        loads = np.zeros(self.knapsacks + 1, np.int64)  # The last entry gets the items that are left out.
-        np.add.at(loads, selection, self.weights)
-        for k in np.flatnonzero(loads[:-1] > self.capacities):
-            return f"the items in {self.knapsack_names[k]} weigh {loads[k]}, over its capacity of {self.capacities[k]}"
+        rooms = self.rooms(selection)
+        for k in np.flatnonzero(rooms < 0):
+            return f"the items in {self.knapsack_names[k]} weigh {-rooms[k]} more than its capacity"
         return None
+
+    def has_knapsacks_of(self, selection: Integers) -> bool:
+        """Return whether every entry of an assignment is -1 or the number of a knapsack."""
+        return LEFT_OUT <= selection.min(initial=0) <= selection.max(initial=0) < self.knapsacks
+
+    def rooms(self, selection: Integers) -> Integers:
+        """Return what an assignment leaves of each capacity. It is negative where a knapsack is overloaded."""
+        return rooms_left(self.weights, self.capacities, selection)
+
+    def evaluator(self) -> Any:
+        return clock.imported("solvers._problems.multiple.evaluator").AssignmentEvaluator(self)
+
+    def lay_out(self) -> Layout:
+        raise InputError("the multiple knapsack problem has no layout for kernels; use search.repair, or its arrays")
 
     def _loads(self, answer: Answer) -> list[int]:
         assert answer.assigned is not None
