@@ -34,6 +34,8 @@ def cannot_be_packed(progress: Progress, selection: Flags, work: float) -> bool:
     items = selected[places]
     # The knapsacks have this much room to spare in all, so none of them can have more.
     spare = progress.total_capacity - int(progress.weights.dot(selection))
+    if spare < 0:
+        return True
 
     def rows() -> Iterator[LinearRow]:
         for item in selected.tolist():
