@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import asdict, replace
 from itertools import zip_longest
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -106,6 +107,8 @@ def _budget(results: Stored, stored: dict[str, Any], problem: Problem) -> Budget
 
 def _replay(results: Stored, stored: dict[str, Any], problem: Problem, sandbox: Sandbox) -> Replay:
     origin = Origin.from_manifest(_contender(results, stored["label"])["origin"])
+    if origin.command:  # In a bundle, the program's folder is given from the results folder.
+        origin = replace(origin, folder=str(Path(results.files.root, origin.folder).absolute()))
     budget = _budget(results, stored, problem)
     recipe = Recipe(origin, _parameters(origin, json.loads(stored["params"])), budget)
     run = Run(stored["run_id"], stored["instance_id"], stored["label"], recipe, stored["repeat"], stored["seed"], 0)
