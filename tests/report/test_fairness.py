@@ -34,6 +34,12 @@ def sound(problem, search, most: int = 10**9, pause: float = 0):
 def fixed(problem, search):
     sample(problem, search, np.random.default_rng(1))
 
+@solver("stuck", problem=Knapsack)
+def stuck(problem, search):
+    search.evaluate(np.arange(problem.size) == 0)
+    while not search.done:
+        search.evaluate(search.rng.random(problem.size) < 0.9)
+
 @solver("perfect", problem=Knapsack)
 def perfect(problem, search):
     search.evaluate(np.isin(np.arange(problem.size), solve(problem).selected))
@@ -121,3 +127,9 @@ def test_with_a_baseline_only_its_comparisons_are_corrected_for(tmp_path, instan
     assert tests.loc[is_planned, "holm_p"].tolist() == pytest.approx([15 * least_p] * 15)
     assert tests["significant"].tolist() == is_planned.tolist()
     assert "for the baseline, s3. The difference is significant (" in verdict(significance)
+
+
+def test_a_solver_that_finds_nothing_or_never_improves_on_its_start_is_not_accused(folder):
+    tight = {"generator": "pisinger", "kind": "uncorrelated", "n": 200, "fill": 0.02}
+    results = run(folder, ["bpso", "stuck"], instances=[tight], repeats=3, budget={"evaluations": 30})
+    assert results.runs.groupby("label")["profit"].nunique().tolist() == [1, 1] and warnings_of(results) == []

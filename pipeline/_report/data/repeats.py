@@ -28,12 +28,18 @@ def _are_copies(traces: list[Trace], answers: Iterable[object]) -> bool:
     return not others and (has_one_answer or (min(ends) < max(ends) and len(course) >= _TELLING_IMPROVEMENTS))
 
 
-def _has_identical_repeats(data: ReportData, runs: pd.DataFrame) -> bool:
-    """Return whether no instance shows a difference between repeats, although one of them should have.
+def _is_telling(trace: Trace, shortfall: int) -> bool:
+    """Return whether independent runs would hardly all be like this one, which did not reach a known optimum.
 
-    Reaching the optimum every time is no evidence. Where the optimum is not known, neither is reaching the best
-    value found every time, unless the way there is the same too.
+    They may well all find the best value that is known, or all fail to improve on a fixed first selection.
     """
+    counts = trace.at["evaluations"]
+    never_improves = trace.ends["evaluations"] > 1 and not (counts > 1).any()
+    return len(counts) >= _TELLING_IMPROVEMENTS or (shortfall > 0 and not never_improves)
+
+
+def _has_identical_repeats(data: ReportData, runs: pd.DataFrame) -> bool:
+    """Return whether no instance shows a difference between repeats, although one of them should have."""
     by_instance = runs.groupby("instance_id", observed=True)
     cells = by_instance.agg(
         runs=("ok", "size"), least=("shortfall", "min"), most=("shortfall", "max"), ends=("evaluations", "nunique")
@@ -51,8 +57,8 @@ def _has_identical_repeats(data: ReportData, runs: pd.DataFrame) -> bool:
         is_here = runs["instance_id"] == cell.instance_id
         if not _are_copies(cell.traces, zip(runs.loc[is_here, "shortfall"], selected[is_here], strict=True)):
             return False
-        is_telling = cells["most"][cell.instance_id] > 0 or len(cell.traces[0].profits) >= _TELLING_IMPROVEMENTS
-        has_evidence |= is_telling and not is_solved[cell.instance_id]
+        if not is_solved[cell.instance_id] and selected[is_here].iloc[0]:  # To find nothing is no evidence either.
+            has_evidence |= _is_telling(cell.traces[0], cells["most"][cell.instance_id])
     return has_evidence
 
 
