@@ -1,6 +1,10 @@
-"""The kit for solvers written in Numba, with which the built-in ones are written too.
+"""The kit for solvers that are written in Numba. The built-in heuristics are written with it too.
 
-docs/python-api.md describes each name. A kernel keeps a selection as one byte an item, in the order of a layout.
+A kernel keeps a selection as `Bits`: a `uint8` array with a 0 or 1 for each item, in the order of a layout. A `Stream`
+is the state of a random generator, and comes from `new_stream`.
+
+Call `lay_out`, `new_tally`, `new_stream`, `slices`, `in_problem_order` and `in_layout_order` from Python. The other
+functions are for use inside kernels. They do not check their arguments or the bounds of arrays, and raise no errors.
 """
 
 from solvers._kernels.arrays import Bits, copy, fill, total

@@ -72,12 +72,36 @@ def _as_step(function: Callable[..., Any], **options: Any) -> Any:
 
 
 def step(function: Callable[..., Any]) -> Any:
-    """Compile a function that other compiled functions call. It cannot allocate."""
+    """Compile a function that kernels call.
+
+    Args:
+        function: A function that Numba can compile. It cannot allocate arrays.
+
+    Returns:
+        The compiled function.
+
+    Example:
+        @kit.step
+        def flip_one(stream, bits):
+            bits[kit.below(stream, len(bits))] ^= 1
+    """
     return _as_step(function)
 
 
 def inline(function: Callable[..., Any]) -> Any:
-    """Compile a `step` that becomes part of its caller, so that a loop around it can be vectorised."""
+    """Compile a `step` that becomes part of its caller, so that a loop around it can be vectorised.
+
+    Args:
+        function: A short function that Numba can compile. It cannot allocate arrays.
+
+    Returns:
+        The compiled function.
+
+    Example:
+        @kit.inline
+        def is_heads(key, position):
+            return kit.hashed_uniform(key, position) < 0.5
+    """
     return _as_step(function, forceinline=True)
 
 
@@ -87,7 +111,24 @@ def either(function: Callable[..., Any]) -> Any:
 
 
 def kernel(function: Callable[..., Any]) -> Any:
-    """Compile, on first use, a function that Python calls, and cache it on disk. It cannot allocate."""
+    """Compile a function that Python calls. It is compiled on first use, and cached on disk.
+
+    Args:
+        function: A function that Numba can compile. It cannot allocate, so pass it the arrays that it works in.
+            If it tries, the run fails with an error that names the line.
+
+    Returns:
+        The compiled function.
+
+    Example:
+        @kit.kernel
+        def sample(layout, bits, stream, tally, rounds):
+            for _ in range(rounds):
+                if kit.spent(tally):
+                    return
+                kit.random_bits(stream, bits)
+                kit.count(tally, bits, kit.repair(layout, bits))
+    """
     dispatcher = _jit(**_OPTIONS)(function)
     if not isinstance(dispatcher, CPUDispatcher):
         return dispatcher

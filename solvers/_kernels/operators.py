@@ -24,17 +24,50 @@ def _step_of(layout: type, name: str) -> Any:
 
 
 def lay_out(problem: Problem | CustomProblem) -> Any:
-    """Return the problem as kernels read it, with its items in the order that its repair goes by."""
+    """Return the problem in the form that kernels read, with the best items first.
+
+    Args:
+        problem: The problem that the solver was given.
+
+    Returns:
+        The layout. It has `profits`, `weights`, and `capacity` or `capacities`. Its `origins` give each item's
+        position in the problem. A problem of your own keeps its order, and has no profits or weights here.
+
+    Example:
+        layout = kit.lay_out(problem)
+    """
     return problem.lay_out()
 
 
 def repair(layout: Layout, bits: Bits) -> int:
-    """Make `bits`, which is in the layout's order, feasible and full. Return its profit."""
+    """Make a selection feasible with the problem's own repair, in place.
+
+    Args:
+        layout: The result of `lay_out`.
+        bits: The selection, in the layout's order.
+
+    Returns:
+        The profit of the repaired selection.
+
+    Example:
+        kit.count(tally, bits, kit.repair(layout, bits))
+    """
     return _step_of(type(layout), "repair")(layout, bits)
 
 
 def profit_of(layout: Layout, bits: Bits) -> int:
-    """Return the profit of `bits`, which is in the layout's order, or -1 if it is infeasible."""
+    """Evaluate a selection without changing it. This does not count the evaluation.
+
+    Args:
+        layout: The result of `lay_out`.
+        bits: The selection, in the layout's order.
+
+    Returns:
+        The profit, or -1 if the selection is infeasible.
+
+    Example:
+        kit.count(tally, bits, kit.profit_of(layout, bits))
+    """
     return _step_of(type(layout), "profit_of")(layout, bits)
 
 
@@ -62,14 +95,36 @@ _allow_in_kernels(profit_and_excess)
 
 
 def in_problem_order(layout: Layout, bits: Bits) -> NDArray[np.bool_]:
-    """Return a selection as the search takes it."""
+    """Convert a kernel's selection to the form that `Search` takes.
+
+    Args:
+        layout: The result of `lay_out`.
+        bits: The selection, in the layout's order.
+
+    Returns:
+        A new array with a bool for each item, in the problem's order.
+
+    Example:
+        search.submit(kit.in_problem_order(layout, bits))
+    """
     selection = np.empty(len(bits), np.bool_)
     selection[layout.origins] = bits
     return selection
 
 
 def in_layout_order(layout: Layout, selection: NDArray[np.bool_]) -> Bits:
-    """Return a selection as kernels keep it."""
+    """Convert a selection to the form that kernels use.
+
+    Args:
+        layout: The result of `lay_out`.
+        selection: A bool for each item, in the problem's order.
+
+    Returns:
+        New `Bits`, in the layout's order.
+
+    Example:
+        bits = kit.in_layout_order(layout, search.best)
+    """
     return np.asarray(selection)[layout.origins].astype(np.uint8)
 
 

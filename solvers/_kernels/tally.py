@@ -31,15 +31,31 @@ _open_counters: WeakKeyDictionary[Search, Integers] = WeakKeyDictionary()
 
 
 class Tally(NamedTuple):
+    """A kernel's count of evaluations, with its best selection and its trace. Make one with `new_tally`.
+
+    Attributes:
+        best: The best feasible selection so far, in the layout's order.
+
+    Example:
+        kit.copy(tally.best, child)
+    """
+
     counters: Integers
     best: Bits  # the best feasible selection so far, in the layout's order
     log: Integers  # the evaluation and profit of each improvement in this slice
 
 
 def new_tally(search: Search) -> Tally:
-    """Return what a kernel counts its evaluations in.
+    """Make the `Tally` in which a kernel counts its evaluations.
 
-    Make it after anything that the solver tells the search directly.
+    Args:
+        search: The run. Make the tally after any evaluations or answers that you give to the search directly.
+
+    Returns:
+        The tally.
+
+    Example:
+        tally = kit.new_tally(search)
     """
     limit = search.evaluations + search.evaluations_left
     counters = np.array([search.evaluations, limit, search.profit_to_beat, 0, search.evaluations], np.int64)
@@ -58,13 +74,33 @@ def close_if_late(search: Search) -> bool:
 
 @inline
 def spent(tally: Tally) -> bool:
-    """Return whether no evaluation is left."""
+    """Tell whether the kernel must return.
+
+    Args:
+        tally: The result of `new_tally`.
+
+    Returns:
+        True if no evaluation is left.
+
+    Example:
+        if kit.spent(tally):
+            return
+    """
     return tally.counters[_EVALUATIONS] >= tally.counters[_LIMIT]
 
 
 @inline
 def count(tally: Tally, bits: Bits, profit: int) -> None:
-    """Count one evaluation, unless the budget is spent. `profit` is -1 for an infeasible selection."""
+    """Count one evaluation, and keep the selection if it is the best so far. Do nothing once the budget is spent.
+
+    Args:
+        tally: The result of `new_tally`.
+        bits: The selection that was evaluated.
+        profit: Its profit, or -1 if it is infeasible.
+
+    Example:
+        kit.count(tally, bits, kit.repair(layout, bits))
+    """
     counters = tally.counters
     if counters[_EVALUATIONS] >= counters[_LIMIT]:
         return
@@ -95,10 +131,21 @@ def _hand_over(search: Search, layout: Layout | None, tally: Tally, began: float
 
 
 def slices(search: Search, layout: Layout | None, tally: Tally) -> Iterator[int]:
-    """Yield numbers of rounds that take a few milliseconds, until the budget is spent; at least once.
+    """Divide a run into calls of a kernel, and pass the tally on to the search after each call.
 
-    `layout` is None if the kernel keeps its selections in the problem's order. What a kernel counted before the loop,
-    such as a first population, is handed over with the first slice.
+    What a kernel counted before the loop, such as a first population, is passed on with the first slice.
+
+    Args:
+        search: The run.
+        layout: The result of `lay_out`, or None if the kernel keeps its selections in the problem's order.
+        tally: The result of `new_tally`.
+
+    Yields:
+        A number of rounds that takes a few milliseconds. It yields at least once, and until the budget is spent.
+
+    Example:
+        for rounds in kit.slices(search, layout, tally):
+            sample(layout, bits, stream, tally, rounds)
     """
     rounds = 1
     progress = 0.0

@@ -11,7 +11,17 @@ from solvers._kernels.random import Stream, below, hashed, next_word, uniform
 
 @step
 def cross_at_points(stream: Stream, first: Bits, second: Bits, points: int) -> None:
-    """Exchange every other segment between distinct random cuts, in place."""
+    """Cut two selections at distinct random points, and exchange every other segment, in place.
+
+    Args:
+        stream: The result of `new_stream`.
+        first: One parent, which becomes a child.
+        second: The other parent, which becomes the other child.
+        points: The number of cuts.
+
+    Example:
+        kit.cross_at_points(stream, children[0], children[1], 2)
+    """
     length = len(first)
     points = min(points, length - 1)
     cut = 0
@@ -36,7 +46,16 @@ def _swap(first: Bits, second: Bits) -> None:
 
 @step
 def cross_uniformly(stream: Stream, first: Bits, second: Bits) -> None:
-    """Exchange each bit with probability one half, in place."""
+    """Exchange each bit of two selections with probability one half, in place.
+
+    Args:
+        stream: The result of `new_stream`.
+        first: One parent, which becomes a child.
+        second: The other parent, which becomes the other child.
+
+    Example:
+        kit.cross_uniformly(stream, children[0], children[1])
+    """
     key = next_word(stream)
     for j in range(len(first)):
         change = (first[j] ^ second[j]) & np.uint8(hashed(key, j) >> np.uint32(31))
@@ -46,7 +65,16 @@ def cross_uniformly(stream: Stream, first: Bits, second: Bits) -> None:
 
 @step
 def mutate(stream: Stream, bits: Bits, probability: float) -> None:
-    """Flip each bit with this probability, by jumping from flip to flip."""
+    """Flip bits at random, in place. It jumps from flip to flip, so few flips take little time.
+
+    Args:
+        stream: The result of `new_stream`.
+        bits: The selection.
+        probability: The probability that each bit is flipped.
+
+    Example:
+        kit.mutate(stream, child, 1 / len(child))
+    """
     if probability <= 0:
         return
     scale = 1 / math.log1p(-probability) if probability < 1 else 0.0

@@ -10,7 +10,19 @@ from solvers._problems.kp01.layout import Items
 
 @step
 def drop(items: Items, bits: Bits, room: int) -> int:
-    """Take items out by rising profit/weight until `room`, the capacity left, is not negative; return it."""
+    """Take items out of a 0-1 selection, the lowest profit/weight first, until the rest fit.
+
+    Args:
+        items: The layout of a `Knapsack`.
+        bits: The selection, which is changed in place.
+        room: The capacity less the selection's weight. It is negative if the selection is too heavy.
+
+    Returns:
+        The room that is left.
+
+    Example:
+        room = kit.drop(layout, bits, layout.capacity - kit.total(layout.weights, bits))
+    """
     stop = len(bits)
     while room < 0 and stop >= BLOCK:
         block = bits[stop - BLOCK : stop]
@@ -29,7 +41,18 @@ def drop(items: Items, bits: Bits, room: int) -> int:
 
 @step
 def drop_at_random(items: Items, bits: Bits, room: int, held: Integers, stream: Stream) -> None:
-    """Take out items drawn at random until `room` is not negative. `held` is working space, an entry an item."""
+    """Take random items out of a 0-1 selection until the rest fit.
+
+    Args:
+        items: The layout of a `Knapsack`.
+        bits: The selection, which is changed in place.
+        room: The capacity less the selection's weight.
+        held: Working space, which is an `int64` array as long as `bits`.
+        stream: The result of `new_stream`.
+
+    Example:
+        kit.drop_at_random(layout, bits, room, spare, stream)
+    """
     if room >= 0:
         return
     left = 0
@@ -47,7 +70,19 @@ def drop_at_random(items: Items, bits: Bits, room: int, held: Integers, stream: 
 
 @step
 def add(items: Items, bits: Bits, room: int) -> int:
-    """Put in, by falling profit/weight, each item that fits in `room`; return what is left."""
+    """Add each item that still fits to a 0-1 selection, the highest profit/weight first.
+
+    Args:
+        items: The layout of a `Knapsack`.
+        bits: The selection, which is changed in place.
+        room: The capacity less the selection's weight.
+
+    Returns:
+        The room that is left.
+
+    Example:
+        room = kit.add(layout, bits, room)
+    """
     for start in range(0, len(bits), BLOCK):
         if room < items.lightest[start]:
             break
