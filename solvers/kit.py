@@ -4,7 +4,7 @@ A kernel keeps a selection as `Bits`: a `uint8` array with a 0 or 1 for each ite
 is the state of a random generator, and comes from `new_stream`.
 
 Call `lay_out`, `new_tally`, `new_stream`, `slices`, `in_problem_order` and `in_layout_order` from Python. The other
-functions are for use inside kernels. They do not check their arguments or the bounds of arrays, and raise no errors.
+functions are for use inside kernels. They do not check their arguments or the bounds of arrays.
 """
 
 from solvers._kernels.arrays import Bits, copy, fill, total

@@ -18,9 +18,26 @@ Location = str | os.PathLike[str]
 
 
 class Results:
-    """One or more results folders. The tables are pandas DataFrames, read or worked out when first used.
+    """The results in one or more folders, which `run` and `load` return.
 
-    `folders` lists the folders. `folder` and `manifest` are those of the first.
+    The tables are pandas DataFrames, and each is computed when you first use it. In Jupyter, the object shows its
+    verdicts and rankings.
+
+    Args:
+        folder: A results folder.
+        *others: More folders, which are merged as by `load`.
+
+    Attributes:
+        folders: The folders.
+        folder: The first folder.
+        manifest: The content of the first folder's `manifest.json`.
+
+    Raises:
+        InputError: A folder holds no results.
+
+    Example:
+        results = pipeline.load("results/suite")
+        print(results.runs.groupby(["family", "label"])["gap"].mean())
     """
 
     def __init__(self, folder: Location, *others: Location) -> None:
@@ -52,7 +69,10 @@ class Results:
 
     @cached_property
     def runs(self) -> "pd.DataFrame":
-        """The stored columns, with the instance's `family` and `optimum` and the run's `gap` in percent."""
+        """A row for each run, with the stored columns, the instance's `family` and `optimum`, and the `gap`.
+
+        `optimum` is null unless it is proved, stated or published. `gap` is in percent, and is 100 for a failed run.
+        """
         from pipeline._report.output.frames import run_frame
 
         return run_frame(self._sources)
@@ -73,21 +93,35 @@ class Results:
 
     @cached_property
     def ranking(self) -> "pd.DataFrame":
-        """A row for each problem and solver, the best first."""
+        """A row for each problem type and solver, the best first.
+
+        The columns are `problem`, `label`, `mean_rank`, `mean_gap`, `success` (in percent), `seconds`, `runs`,
+        `failed` and `evaluations`. With `mkp` instances there is also `mean_lp_gap`.
+        """
         from pipeline._report.output.frames import ranking_frame
 
         return ranking_frame(self._problems)
 
     @cached_property
     def tests(self) -> "pd.DataFrame":
-        """A row for each pair of solvers, the better-ranked first: the tests behind the verdict."""
+        """The tests behind the verdict, with a row for each pair of solvers. The better-ranked one is `label`.
+
+        The columns are `problem`, `label`, `other`, `test`, `p`, `holm_p`, `effect`, `significant`, `instances`,
+        `differing`, `needed` and `corrected_over`, which is the number of tests in the correction. `needed` is null
+        unless the sample is too small. Then it is the number of instances, or on one instance of repeats, that a
+        significant result would take.
+        """
         from pipeline._report.output.frames import pair_frame
 
         return pair_frame(self._problems)
 
     @cached_property
     def instance_tests(self) -> "pd.DataFrame":
-        """A row for each instance and solver: its runs against the baseline's."""
+        """A row for each instance and solver, which compares its runs with the baseline's.
+
+        The columns are `problem`, `instance`, `label`, `other`, `outcome`, `test`, `p`, `holm_p`, `effect` and
+        `needed`.
+        """
         from pipeline._report.output.frames import instance_test_frame
 
         return instance_test_frame(self._problems)

@@ -161,7 +161,31 @@ def run(
     retry_failed: bool = False,
     in_process: bool = False,
 ) -> Results:
-    """Run what `out` does not yet hold of a suite, given by path, by name or as a mapping, and write the report."""
+    """Do the runs of a suite that a results folder does not yet hold, and write the report.
+
+    Args:
+        suite: A path, a name, or a mapping with the keys of a suite file. In a mapping, an entry of `instances` may
+            be a problem or an `Instance`. An entry of `solvers` may be a name or a decorated function, alone or as
+            the entry's `name`. Paths in a mapping are relative to the current folder.
+        out: The results folder, or an fsspec address. The default is `results/NAME`, and for a mapping
+            `results/python-suite`.
+        workers: The number of runs at a time. The default is every usable core.
+        address: The `HOST:PORT` of a Ray head, or "local" for the embedded Ray.
+        retry_failed: Whether to do the failed runs again.
+        in_process: Whether to run without Ray and without a child process, so that a debugger works. Nothing is
+            then killed at a limit.
+
+    Returns:
+        The results. A run that failed is a row with its `status`, and raises no error.
+
+    Raises:
+        InputError: The suite is wrong, the folder or the cluster cannot be used, or the machine is at fault. The
+            runs that are stored are safe, and the same call resumes.
+
+    Example:
+        suite = {"instances": [problem], "solvers": ["greedy", "ga"], "budget": {"evaluations": 1000}}
+        print(pipeline.run(suite, "results/first").ranking)
+    """
     executor = Executor(workers, address, in_process)
     loaded = load_suite(suite)
     folder = results_folder(loaded, out)

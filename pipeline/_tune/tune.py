@@ -23,12 +23,25 @@ from solvers import InputError
 
 @dataclass(frozen=True)
 class Tuning:
+    """What `tune` returns.
+
+    Attributes:
+        params: For each solver's label, the chosen value of each tuned parameter.
+        suite: The content of `tuned.toml` as a mapping, which `run` takes. If it holds problems or functions in
+            memory, no file is written.
+        summary: The tables that the command prints.
+        cautions: The warnings.
+        folder: The results folder.
+        failed: The number of failed runs.
+        contradictions: The claims that a run has disproved.
+    """
+
     folder: str
-    params: dict[str, dict[str, Any]]  # by label, the chosen value of each tuned parameter
-    suite: dict[str, Any] = field(repr=False)  # tuned.toml, as `run` takes it
+    params: dict[str, dict[str, Any]]
+    suite: dict[str, Any] = field(repr=False)
     summary: str = field(repr=False)
     cautions: list[str] = field(repr=False)
-    failed: int = field(repr=False)  # runs
+    failed: int = field(repr=False)
     contradictions: list[str] = field(repr=False)
 
 
@@ -79,7 +92,25 @@ def tune(
     address: str | None = None,
     in_process: bool = False,
 ) -> Tuning:
-    """Choose the parameters that a suite gives ranges for, on a part of its instances, and write `out`/tuned.toml."""
+    """Choose the parameters for which a suite gives ranges, on a part of its instances, and write `tuned.toml`.
+
+    Args:
+        suite: A path, a name or a mapping, as for `run`.
+        out: The results folder. The default is `results/NAME-tuning`.
+        workers: As for `run`.
+        address: As for `run`.
+        in_process: As for `run`.
+
+    Returns:
+        A `Tuning`, with the chosen parameters and a suite that compares them on the unseen instances.
+
+    Raises:
+        InputError: A range is wrong, a solver has no instance to tune on, or `run` would raise this error.
+
+    Example:
+        tuning = pipeline.tune("swarms.toml")
+        print(pipeline.run(tuning.suite, "results/final").ranking)
+    """
     if in_process and address:
         raise InputError("--in-process uses no cluster, so it cannot go with --address")
     if workers is not None and workers < 1:

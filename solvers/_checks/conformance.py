@@ -197,12 +197,24 @@ def _verdict(check: Callable[[], str | None], place: str) -> None:
 def check_solver(
     solver: str | Callable[..., Any], params: Mapping[str, Any] | None = None, *, time_limit: float | str = 10
 ) -> None:
-    """Raise AssertionError, naming the instance, if the solver breaks a rule on small and degenerate inputs.
+    """Test a solver on small and degenerate instances. Every built-in solver passes this test.
 
-    Answers must be feasible and worth what is stated, bounds valid, evaluation budgets met exactly, results the
-    same for the same seed, and an exact solver's equal to brute force. As in a suite, the solver must also take a seed
-    of 53 bits and keep to a budget of time alone, and a stochastic one must depend on its seed. A solver that takes
-    longer than `time_limit` on one of these inputs, compiling aside, is ended.
+    Answers must be feasible and worth what is stated, and bounds must be valid. An evaluation budget must be met
+    exactly, the same seed must give the same result, and an exact solver must agree with brute force. As in a suite,
+    the solver must also take a seed of 53 bits and keep to a budget of time alone. A stochastic one must depend on
+    its seed.
+
+    Args:
+        solver: A name, or a function that `solver` has decorated.
+        params: Values for the solver's parameters.
+        time_limit: A solver that takes longer than this on one instance, not counting compilation, is ended.
+
+    Raises:
+        AssertionError: The solver breaks a rule. The message names the rule and the instance.
+        InputError: The solver or a parameter is unknown.
+
+    Example:
+        check_solver(sampler, {"density": 0.2})
     """
     chosen = find(solver)
     seconds = parse_seconds(time_limit)

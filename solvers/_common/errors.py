@@ -5,15 +5,25 @@ from collections.abc import Iterable
 
 
 class InputError(ValueError):
-    """The input is wrong. The message says what, where, and what to do."""
+    """The input is wrong. This is a `ValueError`, whose message says what is wrong, where, and what to do.
+
+    Example:
+        >>> from solvers import InputError, Knapsack
+        >>> try:
+        ...     Knapsack([9, 11], [6], 14)
+        ... except InputError as error:
+        ...     print(error)
+        there are 2 profits but 1 weights
+    """
 
 
 class InputWarning(UserWarning):
     """The problem that is solved may differ from the one that the input was meant to state.
 
-    The message says what was left out or changed, and which option settles it. To make every such warning an error:
+    This is a `UserWarning`. Its message says what was left out or changed, and which option settles it.
 
-        warnings.simplefilter("error", solvers.InputWarning)
+    Example:
+        warnings.simplefilter("error", solvers.InputWarning)  # Make every such warning an error.
     """
 
 
@@ -30,7 +40,19 @@ class ProblemFault(str):
 
 
 class InfeasibleError(ValueError):
-    """No selection meets the rules. `conflict` has a smallest set of them that cannot all be met."""
+    """No selection meets the rules. This is a `ValueError`.
+
+    Attributes:
+        conflict: A smallest set of rules that cannot all be met, as a list of texts.
+
+    Example:
+        >>> from solvers import InfeasibleError, KnapsackWithRules, solve
+        >>> try:
+        ...     solve(KnapsackWithRules({"profit": [30, 22], "kg": [4, 3]}, limit=["kg<=6", "count>=2"]))
+        ... except InfeasibleError as error:
+        ...     print(error.conflict)
+        ['kg<=6', 'count>=2']
+    """
 
     def __init__(self, message: str, conflict: Iterable[str] = ()) -> None:
         super().__init__(message)

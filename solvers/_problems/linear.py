@@ -102,7 +102,19 @@ class LinearProblem(Problem):
 
     @abstractmethod
     def rows(self) -> Iterator[Row]:
-        """Yield the constraints, for general solvers. Unless the type says otherwise, each item is one variable."""
+        """List the constraints of a built-in problem, for a general solver.
+
+        Unless the type says otherwise, each item is one variable.
+
+        Yields:
+            A named tuple (`items`, `coefficients`, `limit`) for each constraint. The coefficients of the selected
+            items among `items` may add up to at most `limit`.
+
+        Example:
+            >>> from solvers import Knapsack
+            >>> [(row.coefficients.tolist(), row.limit) for row in Knapsack([9, 11], [6, 5], 8).rows()]
+            [([6, 5], 8)]
+        """
 
     def variable_profits(self) -> Integers:
         """Return the profit of each variable of `rows`."""

@@ -18,14 +18,21 @@ PREPARATION = -1  # the unit of what the solver found before it returned
 
 @dataclass(frozen=True)
 class Proof:
-    """What an exact solver returns to have its search spread over the workers, as units 0, 1, 2 and so on.
-
-    `explore(unit, floor)` is a generator. It yields (profit, selection) for ever better selections above `floor`, up to
-    the unit's best, and None every few milliseconds, so that it can be stopped. `bound(stop)` is the most that a
-    selection can be worth unless the units before `stop` hold it. The run ends when the best profit reaches that.
+    """What an exact solver returns to spread its search over the workers, as units 0, 1, 2 and so on.
 
     Each worker calls the solver once, with the same seed, to get these functions, and they must not use the search.
-    What a unit holds must depend on its number alone. Work done under another `key` is never mixed with this proof's.
+    What a unit holds must depend on its number alone.
+
+    Args:
+        explore: A generator function `explore(unit, floor)`. It yields (profit, selection) for ever better
+            selections above `floor`, up to the unit's best. It also yields None every few milliseconds, so that it
+            can be stopped.
+        bound: A function `bound(stop)` that returns the most that a selection can be worth, unless the units before
+            `stop` hold it. The run ends when the best profit reaches that.
+        key: A text that changes whenever the units do. Progress that was stored under another key is dropped.
+
+    Example:
+        return Proof(explore, bound=lambda stop: sum(sorted(problem.profits)[stop:]))
     """
 
     explore: Callable[[int, int], Iterable[tuple[int, ArrayLike] | None]]

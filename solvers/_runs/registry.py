@@ -98,9 +98,32 @@ def solver(
     exact: bool = False,
     citation: str = "",
 ) -> Callable[[Function], Function]:
-    """Register `function(problem, search, **parameters)` as a solver of one problem type, or of a tuple of them.
+    """Make a decorator that turns `function(problem, search, **parameters)` into a solver.
 
-    A suite runs it once an instance unless it is `stochastic`. `check_solver` holds an `exact` one to the optimum.
+    The function's keyword arguments are the solver's parameters. They are checked against their annotations.
+
+    Args:
+        name: The solver's name in suites and results.
+        problem: The problem type that it solves, or a tuple of types.
+        stochastic: Whether it uses randomness. If it does not, a suite runs it only once on each instance.
+        exact: Whether it finds the optimum. `check_solver` then compares it with brute force.
+        citation: The publication that describes the method.
+
+    Returns:
+        The decorator. It registers the function, and returns it.
+
+    Raises:
+        InputError: The name is that of a built-in solver, `problem` is not a problem type, or the function takes
+            fewer than two arguments.
+
+    Example:
+        >>> from solvers import Knapsack, solve, solver
+        >>> @solver("sampler", problem=Knapsack)
+        ... def sampler(problem, search, density: float = 0.5):
+        ...     while not search.done:
+        ...         search.evaluate(search.rng.random(problem.size) < density)
+        >>> solve(Knapsack([9, 11, 13], [6, 5, 9], 14), sampler, evaluations=40).profit
+        24
     """
     problems = problem if isinstance(problem, tuple) else (problem,)
     if name in _MODULES:

@@ -46,10 +46,18 @@ def _plain(value: Any) -> Any:
 
 
 class Search:
-    """What a solver works against.
+    """One run, as its solver sees it: the random generator, the budget, and the best selection so far.
+
+    A solver gets its search as its second argument. Do not create one yourself.
 
     A selection is an array with one 0 or 1, or one bool, for each item. A population has a selection in each row.
     With several knapsacks, a selection has for each item the number of its knapsack, or -1 if it is left out.
+    A malformed selection, or another misuse of a method, ends the run with an error. In a suite, its status is
+    `invalid`.
+
+    Example:
+        while not search.done:
+            search.evaluate(search.repair(search.rng.random(problem.size) < 0.5))
     """
 
     def __init__(
@@ -75,7 +83,7 @@ class Search:
 
     @cached_property
     def rng(self) -> Generator:
-        """The run's only source of randomness."""
+        """A NumPy generator. Take all randomness from it, so that the run can be replayed."""
         return default_rng(self._seed)
 
     @property
@@ -90,22 +98,22 @@ class Search:
 
     @property
     def evaluations(self) -> int:
-        """How many selections have been evaluated."""
+        """The number of evaluations that have been counted."""
         return self._evaluations
 
     @property
     def evaluations_left(self) -> int:
-        """How many more may be; about 2^62 without a limit."""
+        """The number of evaluations that the budget still allows. Without a limit it is about 2^62."""
         return self._limit - self._evaluations
 
     @property
     def seconds(self) -> float:
-        """The time since the run began, without compiling."""
+        """The time since the run began, not counting compilation."""
         return clock.now() - self._started
 
     @property
     def seconds_left(self) -> float:
-        """The time until the deadline; infinite without one."""
+        """The time until the deadline. Without a deadline it is infinite."""
         return (self._budget.seconds or math.inf) - self.seconds
 
     @property
@@ -115,6 +123,7 @@ class Search:
         It counts evaluations, or time in steps of 0.001, or whichever is further on if both are limited. A run whose
         schedule follows it replays even under a time budget, which is not true of one that follows `seconds`.
 
+        Example:
             temperature = start * (end / start) ** search.progress
         """
         given = self.budget
@@ -140,7 +149,7 @@ class Search:
 
     @property
     def best(self) -> NDArray[np.bool_]:
-        """A copy of the best feasible selection so far; the empty one at first."""
+        """A copy of the best feasible selection so far. At first it is the empty selection."""
         return self._best.copy()
 
     @property
@@ -150,18 +159,28 @@ class Search:
 
     @property
     def profit_to_beat(self) -> int:
-        """`best_profit`, but -1 until there is an answer, when even the empty selection is an improvement."""
+        """The same as `best_profit`, but -1 until there is an answer. Then even the empty selection improves on it."""
         return self._best_profit
 
     @property
     def bound(self) -> int | None:
-        """The upper bound that the solver has given."""
+        """The upper bound that the solver has given with `prove` or `submit`, or None."""
         return self._bound
 
     def evaluate(self, selection: ArrayLike) -> Any:
-        """Spend one evaluation. Return the selection's profit, or -1 if it is infeasible.
+        """Evaluate a selection or a population, and keep the best. Each selection costs one evaluation.
 
-        For a population, spend one a row and return an array. Rows beyond the budget are not looked at, and get -1.
+        If the budget is already spent, the call does not return, and the run ends normally.
+
+        Args:
+            selection: One selection, or a population.
+
+        Returns:
+            The profit, or -1 if the selection is infeasible. For a population it is an array, in which the rows
+            beyond the budget also get -1.
+
+        Example:
+            profit = search.evaluate(search.rng.random(problem.size) < 0.1)
         """
         if self._evaluations >= self._limit or self._late:
             raise BudgetSpent
@@ -179,9 +198,18 @@ class Search:
         return profit
 
     def repair(self, selection: ArrayLike) -> NDArray[np.bool_]:
-        """Return a feasible copy of a selection or a population. Spends no evaluation.
+        """Make a selection or a population feasible. This costs no evaluation.
 
-        Items are dropped by rising profit/weight, then added by falling profit/weight.
+        For the 0-1 problem, items are dropped by rising profit/weight, and then added by falling profit/weight.
+
+        Args:
+            selection: One selection, or a population. It is not changed.
+
+        Returns:
+            A repaired copy. Under rules such as a minimum, it may still be infeasible.
+
+        Example:
+            child = search.repair(search.best ^ flipped)
         """
         bits = self._as_bits(selection)
         if bits.ndim == 2:
@@ -189,7 +217,17 @@ class Search:
         return self._evaluator.repair(bits)
 
     def repair_and_evaluate(self, population: ArrayLike) -> tuple[NDArray[np.bool_], Integers]:
-        """Repair and then evaluate a population, in one pass. Return the repaired rows and their profits."""
+        """Do `repair` and then `evaluate` on a population, in one pass.
+
+        Args:
+            population: An array with a selection in each row.
+
+        Returns:
+            The repaired rows, and their profits.
+
+        Example:
+            rows, profits = search.repair_and_evaluate(search.rng.random((50, problem.size)) < 0.5)
+        """
         if self._evaluations >= self._limit or self._late:
             raise BudgetSpent
         bits = self._as_bits(population)
@@ -199,7 +237,14 @@ class Search:
         return repaired, self._count_rows(repaired, profits)
 
     def spend(self, evaluations: int) -> None:
-        """Count evaluations that the solver made in its own code. More than `evaluations_left` make the run invalid."""
+        """Count evaluations that the solver made in its own code.
+
+        Args:
+            evaluations: How many it made. More than `evaluations_left` make the run invalid.
+
+        Example:
+            search.spend(len(neighbours))
+        """
         count = operator.index(evaluations)
         if not 0 <= count <= self.evaluations_left:
             raise InvalidSelectionError(
@@ -209,7 +254,18 @@ class Search:
         self._evaluations += count
 
     def submit(self, selection: ArrayLike, *, optimal: bool = False, bound: int | None = None) -> None:
-        """Give an answer, which must be feasible, and what is proved about it. Spends no evaluation."""
+        """Give an answer, and say what is proved about it. This costs no evaluation.
+
+        A solver that returns a selection submits it in the same way.
+
+        Args:
+            selection: The answer. An infeasible one makes the run invalid.
+            optimal: Whether the answer is proved to be optimal.
+            bound: An upper bound on the optimum, as for `prove`.
+
+        Example:
+            search.submit(selection, optimal=True)
+        """
         bits = self._as_one(selection)
         profit = self._problem.evaluate(bits)
         if profit < 0:
@@ -222,9 +278,18 @@ class Search:
             self.prove(bound)
 
     def adopt(self, selection: ArrayLike, improvements: Iterable[Improvement]) -> None:
-        """Take the solver's word for the (evaluations, seconds, profit) of each improvement that its own code found.
+        """Take over a trace that the solver's own code has kept.
 
-        `selection` is the last of them. Unlike `submit`, this checks nothing until the run's final recheck.
+        Unlike `submit`, this does not check the selection until the run's final recheck.
+
+        Args:
+            selection: The selection of the last improvement.
+            improvements: The (evaluations, seconds, profit) of each improvement. Count those evaluations with
+                `spend` first, or the run is invalid.
+
+        Example:
+            search.spend(100)
+            search.adopt(best, [(1, 0.001, 20), (64, 0.012, 24)])
         """
         before = self._best_profit
         for evaluations, seconds, profit in improvements:
@@ -240,26 +305,55 @@ class Search:
             self._best = self._as_one(selection).copy()
 
     def prove(self, bound: int) -> None:
-        """Claim that no selection is worth more than `bound`. If `best` is worth that much, it is optimal."""
+        """Claim an upper bound on the optimum. If `best` is worth that much, it is optimal.
+
+        Args:
+            bound: A profit that no selection exceeds.
+
+        Example:
+            search.prove(problem.profits.sum())
+        """
         self._bound = int(bound)
 
     def record(self, **figures: float | str | ArrayLike) -> None:
-        """Keep figures of the solver's own with the result, in `details`. A later call replaces a name's value.
+        """Keep figures of the solver's own with the result, in `details`.
 
-        A list or an array is kept whole, and the report plots one of numbers as a series.
+        Args:
+            **figures: Numbers, texts, lists or arrays. A list or an array is kept whole, and the report plots one
+                of numbers as a series. A later call with the same name replaces the value.
 
+        Example:
             search.record(restarts=3, diversity=[0.5, 0.41, 0.33])
         """
         self._details.update((name, _plain(value)) for name, value in figures.items())
 
     def stopped_by(self, reason: StopReason) -> None:
-        """Give the run's `stop_reason`, where the budget does not show it."""
+        """Give the run's `stop_reason`, where the budget does not show it.
+
+        Args:
+            reason: "evaluations", "iterations", "time", "memory" or "finished".
+
+        Raises:
+            ValueError: The reason is none of those.
+
+        Example:
+            search.stopped_by("memory")
+        """
         if reason not in get_args(StopReason):
             raise ValueError(f"{reason!r} is not a reason to stop; give one of {', '.join(get_args(StopReason))}")
         self._stop_reason = reason
 
     def run_for(self, iterations: int | None, usual: int, population: int) -> None:
-        """End the budget after a first population and `iterations` more; with no budget either, after `usual` more."""
+        """End the budget after a number of iterations, unless it ends earlier.
+
+        Args:
+            iterations: The iterations that follow the first population, or None to leave the budget as it is.
+            usual: The iterations to use if `iterations` is None and the run has no budget.
+            population: The evaluations in the first population, and in each iteration.
+
+        Example:
+            search.run_for(generations, usual=500, population=40)
+        """
         if iterations is None and not self._open_ended:
             return
         planned = self._planned = population * (1 + (usual if iterations is None else iterations))

@@ -11,7 +11,36 @@ from solvers._runs.ledger import Outcome
 
 @dataclass(frozen=True)
 class Solution:
-    """A rechecked answer in the user's units: an int where a number is whole, otherwise an exact Decimal."""
+    """A rechecked answer, which `solve` returns.
+
+    Its numbers are in your units. A whole number is an `int`, and any other is an exact `Decimal`.
+
+    Attributes:
+        solver: The solver's name.
+        selected: The positions of the items that are taken, counted from 0.
+        counts: How many are taken of each item in `selected`.
+        assigned: With several knapsacks, the knapsack of each item in `selected`, counted from 0. Otherwise None.
+        profit: The total profit. For a problem with `minimize`, it is the total that was minimised.
+        weight: The first of `weights`. With several knapsacks, it is their total.
+        weights: The total weight under each capacity.
+        limits: An entry for each limit, with its `name`, `sense`, `limit`, `used` and `slack`. A `per` rule has
+            an entry for each `value` of its column.
+        optimal: Whether the solver proved that no selection is better.
+        bound: A value that no selection can beat, or None if the solver gives none.
+        rounding: A text that says which numbers were rounded to fit 64 bits, and is empty if none were. `optimal`
+            and `bound` refer to the rounded numbers.
+        evaluations: The number of evaluations that the solver made.
+        seconds: The solver's time, not counting compilation.
+        stop_reason: "optimal", "finished", "trivial", "evaluations", "iterations", "time" or "memory".
+        details: The solver's own figures.
+        trace: The (evaluations, seconds, profit) of each improvement.
+
+    Example:
+        >>> from solvers import Knapsack, solve
+        >>> best = solve(Knapsack([9, 11, 13], [6, 5, 9], 15))
+        >>> best.selected, best.profit, best.optimal, best.limits[0].slack
+        ([1, 2], 24, True, 1)
+    """
 
     solver: str
     selected: list[int]
@@ -23,13 +52,12 @@ class Solution:
     seconds: float
     stop_reason: str
     details: dict[str, Any]
-    trace: list[tuple[int, float, Number]] = field(repr=False)  # evaluations, seconds, profit
-    # There is one weight for each capacity. `weight` is the first, or with several knapsacks their total.
+    trace: list[tuple[int, float, Number]] = field(repr=False)
     weights: list[Number] = field(default_factory=list, repr=False)
     limits: list[Use] = field(default_factory=list, repr=False)
-    counts: list[int] = field(default_factory=list)  # how many of each of `selected`
-    rounding: str = ""  # It says which numbers were rounded to fit 64 bits. `optimal` and `bound` are for those.
-    assigned: list[int] | None = None  # With several knapsacks, this gives that of each of `selected`, counted from 0.
+    counts: list[int] = field(default_factory=list)
+    rounding: str = ""
+    assigned: list[int] | None = None
 
 
 def from_outcome(solver: str, problem: Problem, outcome: Outcome) -> Solution:

@@ -16,13 +16,29 @@ _SLICE_SECONDS = 0.02
 
 @dataclass(frozen=True)
 class Split:
-    """What a solver returns to have the rest of its run spread over the workers: `units` independent pieces of work.
-
-    `profits(start, stop)` does the units in that range and gives (unit, profit) pairs, in order; it may leave out any
-    unit that beats none before it. `selection(unit)` gives one unit's selection. Each unit counts as `evaluations`.
+    """What a solver returns to spread the rest of its run over the workers, as independent units of work.
 
     Every worker calls the solver again, with the same seed, to get these functions. A unit's result must therefore
     depend on its number alone, and not on which units the same process did before.
+
+    Args:
+        units: The number of units.
+        profits: A function `profits(start, stop)` that does the units in that range, and gives (unit, profit) pairs
+            in order. It may leave out any unit that beats none before it.
+        selection: A function `selection(unit)` that returns one unit's selection.
+        evaluations: The number of evaluations that each unit counts as.
+
+    Raises:
+        ValueError: `units` is negative, or `evaluations` is less than 1.
+
+    Example:
+        def selection(unit):
+            return search.repair(np.random.default_rng([search.seed, unit]).random(problem.size) < 0.5)
+
+        def profits(start, stop):
+            return [(unit, problem.profits.dot(selection(unit))) for unit in range(start, stop)]
+
+        return Split(10_000, profits, selection)
     """
 
     units: int

@@ -31,39 +31,43 @@ class CompiledMethod:
 
 
 class CustomProblem(ABC):
-    """The base of a problem of your own: a choice of items, for the most profit.
+    """The base class of a problem of your own: a choice of items, for the most profit.
 
     Make the subclass a frozen dataclass. Its fields are the instance, and they must be plain data: NumPy arrays,
     numbers, text, None, and lists, tuples, sets and dicts of those. Keep what you derive from them in a
-    `functools.cached_property`. The subclass has these members:
+    `functools.cached_property`. A selection is a NumPy array with a bool for each item.
 
-    - `kind`: its name in suites and results. `title`, which is optional, is its name in reports.
-    - `size`: the number of items.
-    - `evaluate(selection)`: the profit, a whole number of 0 or more, or -1 if the selection is infeasible.
-    - `repair(selection)`, optional: a feasible selection that is made from this one.
-    - `read(path)`, an optional class method: the problem in a file, or a list of problems.
-    - `examples()`, an optional class method: small instances, as (name, problem), for `check_solver`.
-    - `seconds_per_call`: a suite stops a call of `evaluate` or `repair` that takes longer than this.
+    The subclass needs `kind`, `size` and `evaluate`. Under `@numba.njit` or `@kit.step`, `evaluate` and `repair` run
+    at compiled speed. If one of them raises, changes the fields or is not deterministic, `solve` raises an
+    `InputError` that says so, and a suite stores the run with the status `problem`.
 
-    A selection is a NumPy array with a bool for each item. Under `@numba.njit` or `@kit.step`, `evaluate` and `repair`
-    run at compiled speed. If one of them raises, changes the fields or is not deterministic, `solve` raises an
-    InputError that says so, and a suite stores the run with the status `problem`.
+    Attributes:
+        kind: Its name in suites and results, of small letters, digits, `-` and `_`.
+        size: The number of items.
+        title: Its name in reports. This is optional.
+        seconds_per_call: A suite stops a call of `evaluate` or `repair` that takes longer. The default is 30.
+        repair: An optional method `repair(selection)` that returns a feasible selection. It may change its
+            argument and return that.
+        read: An optional class method `read(path)` that returns the problem in a file, or a list of problems.
 
-    >>> @dataclass(frozen=True)
-    ... class Spread(CustomProblem):
-    ...     kind = "spread"
-    ...     places: np.ndarray
-    ...
-    ...     @property
-    ...     def size(self):
-    ...         return len(self.places)
-    ...
-    ...     def evaluate(self, selection):
-    ...         chosen = self.places[selection]
-    ...         return -1 if len(chosen) > 2 else abs(chosen[:, None] - chosen).sum()
-    >>> from solvers import solve
-    >>> solve(Spread(np.array([4, 1, 9, 5])), "ga", evaluations=500).selected
-    [1, 2]
+    Example:
+        >>> from dataclasses import dataclass
+        >>> import numpy as np
+        >>> from solvers import CustomProblem, solve
+        >>> @dataclass(frozen=True)
+        ... class Spread(CustomProblem):
+        ...     kind = "spread"
+        ...     places: np.ndarray
+        ...
+        ...     @property
+        ...     def size(self):
+        ...         return len(self.places)
+        ...
+        ...     def evaluate(self, selection):
+        ...         chosen = self.places[selection]
+        ...         return -1 if len(chosen) > 2 else abs(chosen[:, None] - chosen).sum()
+        >>> solve(Spread(np.array([4, 1, 9, 5])), "ga", evaluations=500).selected
+        [1, 2]
     """
 
     kind: ClassVar[str] = "custom"  # A solver of this base class solves every problem of a user's own.
@@ -89,7 +93,18 @@ class CustomProblem(ABC):
 
     @abstractmethod
     def evaluate(self, selection: NDArray[np.bool_]) -> int:
-        """Return the selection's profit, a whole number of 0 or more, or -1 if it is infeasible."""
+        """Evaluate a selection. The same selection must always give the same result.
+
+        Args:
+            selection: A bool for each item.
+
+        Returns:
+            The profit, which is a whole number from 0 to 2^62 - 1, or -1 if the selection is infeasible.
+
+        Example:
+            def evaluate(self, selection):
+                return self.profits[selection].sum() if selection.sum() <= self.most else -1
+        """
 
     def lay_out(self) -> Any:
         """Return what `kit.lay_out` gives. Its items are in the problem's own order."""
@@ -100,7 +115,19 @@ class CustomProblem(ABC):
 
     @classmethod
     def examples(cls) -> Iterator[tuple[str, "CustomProblem"]]:
-        """Yield the instances on which `check_solver` tries a solver, each with a name and at most 20 items."""
+        """List the instances on which `check_solver` tries a solver. Only `check_solver` needs this class method.
+
+        Yields:
+            Pairs of a name and a problem of at most 20 items.
+
+        Raises:
+            InputError: The subclass does not define this method.
+
+        Example:
+            @classmethod
+            def examples(cls):
+                yield "four places", cls(np.array([4, 1, 9, 5]))
+        """
         if cls is not CustomProblem:
             raise InputError(
                 f"check_solver needs small instances of {cls.__name__}; give it a class method `examples` that "

@@ -9,14 +9,23 @@ from solvers._problems.problem import Layout
 
 
 class DiscountedKnapsack(OneCapacity):
-    """The discounted 0-1 knapsack problem. Three consecutive items are a group; at most one is taken.
+    """The discounted 0-1 knapsack problem: three consecutive items are a group, and at most one of them is taken.
 
-    The third item is usually the other two at a discount, but no solver's answer depends on that to be valid.
-    The arguments and errors are those of `Knapsack`, and the number of items must be a multiple of three.
+    Its kind is `dkp`. The third item is usually the other two together at a lower weight, but it need not be.
+    The attributes are those of `Knapsack`, with a `group_size` of 3.
 
-    >>> from solvers import solve
-    >>> solve(DiscountedKnapsack([3, 4, 7], [2, 3, 4], 5)).selected
-    [2]
+    Args:
+        profits: Three numbers for each group, one group after another, in any form that `Knapsack` takes.
+        weights: The weights of the same items.
+        capacity: The most that the selection may weigh.
+
+    Raises:
+        InputError: A number is negative, the items do not make groups of three, or `Knapsack` would refuse them.
+
+    Example:
+        >>> from solvers import DiscountedKnapsack, solve
+        >>> solve(DiscountedKnapsack([3, 4, 7], [2, 3, 4], 5)).selected
+        [2]
     """
 
     kind = "dkp"

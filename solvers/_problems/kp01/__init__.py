@@ -13,13 +13,33 @@ from solvers._problems.reduction import Reduction, Unchanged
 class Knapsack(OneCapacity):
     """The 0-1 knapsack problem: take each item at most once, for the most profit within one capacity.
 
-    `profits` and `weights` have a number for each item. They are lists, arrays, dicts or pandas Series, and the last
-    two are paired by key. `capacity` is a number. Decimals are kept exactly, so 0.1 is one tenth. A value that is not
-    a number, a negative weight, or columns of different lengths raise an InputError.
+    Its kind is `kp01`. Decimals are kept exactly, so 0.1 is one tenth. Items are numbered from 0, in the order of
+    the profits.
 
-    >>> from solvers import solve
-    >>> solve(Knapsack([9, 11, 13], [6, 5, 9], 14)).selected
-    [1, 2]
+    Args:
+        profits: One number for each item, as a list, an array, a dict or a pandas Series. An item with a negative
+            profit is never taken.
+        weights: One number for each item. If both the profits and the weights have keys, they are paired by key.
+        capacity: The most that the selection may weigh.
+
+    Attributes:
+        profits: An array of exact integers, which are your numbers times `10**profit_decimals`.
+        weights: An array of exact integers, which are your numbers times `10**weight_decimals`.
+        capacity: An exact integer, scaled as the weights are.
+        profit_decimals: The number of decimals by which the profits were scaled.
+        weight_decimals: The number of decimals by which the weights were scaled.
+        size: The number of items.
+        groups: The number of groups. At most one item is taken from each.
+        group_size: The number of items in a group, which is 1 here.
+
+    Raises:
+        InputError: A value is not a finite number, a weight or the capacity is negative, the lengths differ, or a
+            total is too large.
+
+    Example:
+        >>> from solvers import Knapsack, solve
+        >>> solve(Knapsack([9, 11, 13], [6, 5, 9], 14)).selected
+        [1, 2]
     """
 
     kind = "kp01"

@@ -46,9 +46,30 @@ def example_numbers() -> Iterator[tuple[str, tuple[Any, Any, Any]]]:
 
 
 class MultidimensionalKnapsack(LinearProblem):
-    """The 0-1 knapsack problem with several capacities: `weights` has one row for each.
+    """The 0-1 knapsack problem with several resources, each of which has a capacity.
 
-    Every row has a unit of its own, so its weights and capacity are the given numbers times `10**row_decimals[row]`.
+    Its kind is `mkp`. It has the `profits`, `profit_decimals`, `size`, `groups` and `group_size` of `Knapsack`.
+
+    Args:
+        profits: One number for each item, as a list, an array, a dict or a pandas Series.
+        weights: A row of weights for each resource, in a list or by name in a dict.
+        capacities: One number for each resource, in a list or by name in a dict.
+
+    Attributes:
+        weights: An array of exact integers, indexed by `[row, item]`. Each row has a unit of its own, and is your
+            numbers times `10**row_decimals[row]`.
+        capacities: An exact integer for each row, scaled as that row is.
+        constraints: The number of rows.
+
+    Raises:
+        InputError: A value is not a finite number, a weight or a capacity is negative, or the shapes do not match.
+
+    Example:
+        >>> from solvers import MultidimensionalKnapsack, solve
+        >>> weights = {"kg": [4, 3, 2, 1], "litres": [2, 5, 4, 1]}
+        >>> best = solve(MultidimensionalKnapsack([10, 7, 6, 3], weights, {"kg": 7, "litres": 7}))
+        >>> best.selected, best.weights
+        ([0, 2, 3], [7, 7])
     """
 
     kind = "mkp"
