@@ -84,7 +84,8 @@ def _answer(case: Case, solver: str, seconds: float) -> Answer:
         if case.is_proved:
             raise click.ClickException(f"{solver} gets {solution.profit} on {case.name}, above the proved {case.value}")
         print(f"{solver} gets {solution.profit} on {case.name}, above the best known {case.value}: {solution.selected}")
-    return Answer(taken, solution.optimal, 100 * (1 - solution.profit / case.value))
+    is_finished = solution.optimal or bool(solution.details.get("claims_optimal"))
+    return Answer(taken, is_finished, 100 * (1 - solution.profit / case.value))
 
 
 def _answers(settings: Settings, files: Iterable[int], seconds: float) -> Iterable[tuple[int, dict[str, list[Answer]]]]:

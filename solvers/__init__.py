@@ -16,6 +16,7 @@ from solvers._runs.search import Search
 from solvers._runs.solution import Solution
 from solvers._runs.solve import solve, solve_many
 from solvers._runs.split import Split
+from solvers._runs.top import solve_top
 
 __all__ = [
     "CustomProblem",
@@ -34,5 +35,6 @@ __all__ = [
     "check_solver",
     "solve",
     "solve_many",
+    "solve_top",
     "solver",
 ]

@@ -176,7 +176,7 @@ def _detect_and_read(path: Path, options: ReadOptions) -> list[Instance]:
     del data
     if _FENCED.match(text) and text.rstrip().endswith("\n```"):  # It was copied from a chat or a README.
         text = text[text.index("\n") : text.rindex("```")]
-    kind = _format_of(text[:10_000], options)
+    kind = _format_of(text, options)
     if kind == "table" or (instances := _read_text(kind, text, path, name, options)) is None:
         grid = from_text(text, options)
         del text  # A large table needs the memory.
@@ -187,14 +187,16 @@ def _detect_and_read(path: Path, options: ReadOptions) -> list[Instance]:
     return _finished(instances, options, is_text=True)
 
 
-def _format_of(opening: str, options: ReadOptions) -> str:
+def _format_of(text: str, options: ReadOptions) -> str:
     """Return the name of a text's format. A text that is called "plain" here may still turn out to be a table."""
+    opening = text[:10_000]
+    in_full = [name for name, each in LABELLED_FORMATS.items() if each.needs_whole_text]
     signatures = {name: each.opens_so for name, each in LABELLED_FORMATS.items()}
     signatures |= {"pyasukp": PYASUKP.search, "json": JSON.match, "pabulib": PABULIB.match}
     kind = options.format
     if kind is None:
         return next(
-            (name for name, opens_so in signatures.items() if opens_so(opening)),
+            (name for name, opens_so in signatures.items() if opens_so(text if name in in_full else opening)),
             "table" if options.delimiter else "plain",
         )
     if kind not in (names := [*signatures, "plain", "table"]):
@@ -227,6 +229,8 @@ def _read_text(kind: str, text: str, path: Path, name: str, options: ReadOptions
         options = replace(options, quantity=UNLIMITED_WORD) if options.quantity is None else options
     else:
         instances = LABELLED_FORMATS[kind].read(text, name, options)
+        if LABELLED_FORMATS[kind].gives_tables:
+            return list(instances)
     return [with_rules(_with_capacity(each, options, set()), options) for each in instances]
 
 

@@ -1,4 +1,4 @@
-"""Other people's exact solvers, to compare with. Each uses one thread. They need the `peers` extra."""
+"""Other people's exact solvers, to compare with. Each uses one thread. HiGHS needs the `peers` extra."""
 
 import importlib
 import math
@@ -16,6 +16,7 @@ from solvers._runs.search import Search
 _HIGHS_LIMIT = 10**15  # HiGHS rejects a coefficient of this size
 _COARSE_BITS = 40
 _MOST_CUTS = 20
+_LARGEST_PRESOLVED = 2**31  # Where a product of two numbers overflows, the presolve of CP-SAT can lose the optimum.
 
 
 def _load(module: str) -> Any:
@@ -40,7 +41,9 @@ def _branch_and_bound(problem: LinearProblem, search: Search) -> None:
     peer.set_time_limit(max(0.0, search.seconds_left))
     peer.solve()
     selection = [peer.best_solution_contains(item) for item in range(problem.size)]
-    search.submit(selection, optimal=peer.is_solution_optimal())
+    # It sorts the items by their ratios as floats, and its bounds hold only if that order is the true one.
+    is_sorted_exactly = int(problem.profits.max()) * int(problem.weights.max()) < 2**51
+    search.submit(selection, optimal=peer.is_solution_optimal() and is_sorted_exactly)
 
 
 def _cp_sat(problem: LinearProblem, search: Search) -> None:
@@ -58,6 +61,8 @@ def _cp_sat(problem: LinearProblem, search: Search) -> None:
     model.maximize(cp_model.LinearExpr.weighted_sum(taken, profits.tolist()))
     peer.parameters.num_workers = 1
     peer.parameters.absolute_gap_limit = 0
+    largest = max(int(numbers.max(initial=0)) for numbers in (profits, problem.weights))
+    peer.parameters.cp_model_presolve = largest < _LARGEST_PRESOLVED
     peer.parameters.catch_sigint_signal = False
     peer.parameters.max_time_in_seconds = max(0.0, search.seconds_left)
     status = peer.solve(model)
@@ -77,7 +82,6 @@ def _cp_sat(problem: LinearProblem, search: Search) -> None:
     stochastic=False,
     exact=True,
     citation="Google OR-Tools",
-    requires="ortools",
 )
 def ortools(problem: LinearProblem, search: Search, method: Literal["cp-sat", "branch-and-bound"] = "cp-sat") -> None:
     """OR-Tools: CP-SAT, or its knapsack branch and bound (not for the discounted or the multiple problem)."""
@@ -153,14 +157,15 @@ class _HighsModel:
     requires="highspy",
 )
 def highs(problem: LinearProblem, search: Search) -> None:
-    """The HiGHS mixed-integer solver, with no optimality gap allowed."""
+    """The HiGHS mixed-integer solver, with no optimality gap allowed. It works in floats, so it proves nothing."""
     # Weights that are too large lose their last bits, which only lets more selections in. HiGHS's tolerance does
-    # the same. So an answer that truly fits is optimal, and one that does not is ruled out before another try.
+    # the same. So an answer that truly fits is kept, and one that does not is ruled out before another try.
     model = _HighsModel(problem, [_coarse(row, round_up=False) for row in problem.rows()])
     for _ in range(_MOST_CUTS):
         selection, optimal = model.solve(search)
         if not problem.violation(selection):
-            search.submit(selection, optimal=optimal)
+            search.submit(selection)
+            search.record(claims_optimal=int(optimal))
             return
         model.rule_out(selection)
     # Too many selections are within rounding of the capacity. With weights rounded up, none overfills it.

@@ -80,6 +80,12 @@ class Ledger(Search):
             progress_steps=self.progress_log.steps or None,
         )
 
+    def why_cut_short(self) -> str:
+        """Return the `stop_reason` of further work that this search's limits have ended."""
+        if self._is_interrupted:
+            return "interrupted"
+        return "time" if self.seconds_left <= 0 else "memory"
+
     def _why_stopped(self) -> str:
         if self._problem.size == 0:
             return "trivial"

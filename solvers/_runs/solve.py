@@ -48,7 +48,7 @@ def _problem_of(given: Problem | CustomProblem | HasProblem) -> Problem:
     raise InputError(f"expected a {names}, CustomProblem or Instance, not {type(given).__name__}{hint}")
 
 
-def _accepted(given: Problem | CustomProblem | HasProblem) -> Problem:
+def accepted(given: Problem | CustomProblem | HasProblem) -> Problem:
     """Return the problem that a public function was given, and warn its caller if numbers were rounded."""
     problem = _problem_of(given)
     if problem.rounding:
@@ -121,7 +121,7 @@ def solve(
 
     Raise InfeasibleError if no selection meets its rules, and TimeoutError if that stayed undecided.
     """
-    problem = _accepted(problem)
+    problem = accepted(problem)
     request = SolveRequest(find(solver), params, seed, evaluations, time_limit, memory)
     if suits_batch_kernel(request.solver, request.params, problem):
         return clock.imported(_QUICK).solve_one(problem, request.finish)
@@ -147,7 +147,7 @@ def solve_many(
     quick: dict[int, Problem] = {}
     for place, given in enumerate(problems):
         try:
-            problem = _accepted(given)
+            problem = accepted(given)
             if suits_batch_kernel(request.solver, request.params, problem):
                 quick[place] = problem
             else:

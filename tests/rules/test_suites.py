@@ -103,7 +103,7 @@ def suite_with(**rules):
     ("column", "value", "fault"),
     [
         ("counts", [1, 2], "the selection has 8, which breaks cost<=7"),
-        ("counts", [3, 0], "which breaks"),
+        ("counts", [3, 0], "takes 0 of item 1, which its quantity does not allow"),
         ("status", "infeasible", "claims that no selection meets the rules, but one does"),
     ],
 )

@@ -24,13 +24,14 @@ def test_the_last_unit_of_a_huge_capacity_counts(seed, spare):
     weights = np.random.default_rng(seed).integers(10**15, 10**16, 10).tolist()
     problem = Knapsack([100] * 5 + [1] * 5, weights, sum(weights[:5]) + spare)
     solution = solve(problem, "highs")
-    assert solution.optimal and solution.profit == problem.brute_force()
+    assert solution.details["claims_optimal"] and solution.profit == problem.brute_force()
+    assert (solution.optimal, solution.bound) == (False, None)
 
 
 def test_weights_too_fine_to_tell_apart_give_a_selection_that_fits_and_no_claim():
     problem = Knapsack([10**6, *range(1, 41)], [2**60, *range(1, 41)], 2**60 + 50)
     solution = solve(problem, "highs")
-    assert 2**60 <= solution.weight <= 2**60 + 50 and not solution.optimal
+    assert 2**60 <= solution.weight <= 2**60 + 50 and "claims_optimal" not in solution.details
 
 
 def test_a_rejected_row_is_an_error_and_not_another_problem(monkeypatch):

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from pipeline._instances.formats.lines import Line, columns_of, count_at, expect_count, numbers, split_lines, value_at
 from pipeline._instances.formats.orlib import SAC94, is_orlib, read_orlib, read_sac94
+from pipeline._instances.formats.ruled import is_conflict_list, is_mmkp, read_conflict_list, read_mmkp
 from pipeline._instances.formats.zitzler import ZITZLER, read_zitzler
 from pipeline._instances.instance import Instance
 from pipeline._instances.options import ReadOptions
@@ -76,6 +77,8 @@ class LabelledFormat(NamedTuple):
     opens_so: Callable[[str], object]  # It tells from the first 10,000 characters whether a text has this format.
     read: Callable[[str, str, ReadOptions], Iterable[Instance]]  # It takes the text, a name and the options.
     has_signature: bool = True  # Without one, the format is told by its shape, and --format can overrule that.
+    needs_whole_text: bool = False  # `opens_so` gets all of the text.
+    gives_tables: bool = False  # `read` applies the capacity and the rules of the options itself.
 
 
 # The keys are the names that --format takes. The first format that matches is used.
@@ -84,5 +87,9 @@ LABELLED_FORMATS = {
     "he": LabelledFormat(lambda opening: HE.search(" ".join(opening.split())), read_he),
     "zitzler": LabelledFormat(ZITZLER.search, read_zitzler),
     "sac94": LabelledFormat(SAC94.search, read_sac94),
+    "mmkp": LabelledFormat(is_mmkp, read_mmkp, has_signature=False, gives_tables=True),
+    "conflicts": LabelledFormat(
+        is_conflict_list, read_conflict_list, has_signature=False, needs_whole_text=True, gives_tables=True
+    ),
     "orlib": LabelledFormat(is_orlib, read_orlib, has_signature=False),
 }

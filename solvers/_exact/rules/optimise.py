@@ -2,12 +2,12 @@
 
 CP-SAT is weak on long rows, so it gets a *core*: the items that the LP is least sure of, with all others as in the LP's
 solution. The core is widened until it holds every count that the bound allows in a better selection. Only the search of
-that last core is a proof; the earlier ones just find selections.
+that last core is a proof. The earlier ones just find selections, as does a search of random neighbourhoods.
 """
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -19,8 +19,12 @@ from solvers._problems.rules.rows import UNLIMITED, Rows
 
 _FIRST_CORE = 32  # This many items are free at first, and each count may be this far from the LP's.
 _FIRST_WORK = 0.05  # This is in CP-SAT's deterministic time. A core that needs more shows that the problem is hard.
-_CORE_WORK = 0.5  # The later cores get this much, except for the last.
+_CORE_WORK = 0.2  # After that, a core that needs more gives way to a search near the best selection.
+_NEIGHBOURHOOD_WORK = 0.005
+_MOST_PATIENCE = 200
 _NEGLIGIBLE = 1e-11  # A smaller share of the largest profit is rounding noise, for the ranking of the items.
+# Cuts, probing and symmetry cost more than they save on a small core.
+LIGHT_SETTINGS: dict[str, Any] = {"cut_level": 0, "symmetry_level": 0, "cp_model_probing_level": 0}
 
 Ranges = tuple[Integers, Integers]  # The fewest and the most copies of each item.
 
@@ -66,6 +70,7 @@ class Prepared:
             *(np.minimum(f(values).astype(np.int64), model.most) for f in (np.floor, np.ceil)),
         ]
         self._order = self._ranked(abs(values - self.nearest) > 1e-9)
+        self.ranks = np.argsort(self._order)
 
     def _ranked(self, is_fractional: np.ndarray) -> Integers:
         """Order the items by their loss in the bound. Among equals, taken items alternate with the others."""
@@ -121,6 +126,8 @@ class Optimiser:
         self.seconds_left = seconds_left
         self._on_progress = on_progress
         self._exclusion = exclusion
+        self._rng = np.random.default_rng(0)
+        self._dropped = 8.0  # A neighbourhood gives up about this many items.
         self.best: Integers | None = None
         self.wanted = prepared.floor  # This is the least profit that would be an improvement.
         self.bound = prepared.bound.value
@@ -151,31 +158,55 @@ class Optimiser:
             self.bound_by = source
             self._on_progress(self)
 
-    def run(self, when_hard: Callable[["Optimiser"], bool] | None = None) -> None:
+    def run(self, when_hard: Callable[["Optimiser"], None] = lambda _: None) -> None:
         """Search until the problem is settled or the time is up.
 
-        `when_hard` is called once, if CP-SAT does not finish a core quickly. It returns whether to go on.
+        `when_hard` is called once, if CP-SAT does not finish a core quickly.
         """
         self._on_progress(self)
         for counts in (*self.prepared.roundings, self.prepared.model.least):
             self.offer(counts)
         size = _FIRST_CORE
+        while not self.is_over and self._search(self._core(size)[0], _FIRST_WORK, LIGHT_SETTINGS):
+            size *= 2
+        if not self.is_over:
+            when_hard(self)
         while not self.is_over:
-            needed = self.prepared.bound.ranges_for(self.wanted)
-            is_last = np.count_nonzero(needed[1] > needed[0]) <= size // 2 or _contains(
-                core := self.prepared.core(needed, size), needed
-            )
-            if is_last:
-                core = needed
-            most_work = _FIRST_WORK if when_hard else None if is_last else _CORE_WORK
-            if self._search(core, most_work) or not when_hard:
-                size *= 2
-            elif not self.is_over:
-                if not when_hard(self):
-                    return
-                when_hard = None
+            core, is_last = self._core(size)
+            if not self._search(core, _CORE_WORK if is_last else _CORE_WORK / 2, {} if is_last else LIGHT_SETTINGS):
+                self._search_neighbourhoods(patience=min(size // 2, _MOST_PATIENCE))
+                if is_last and not self.is_over:
+                    self._search(self.prepared.bound.ranges_for(self.wanted), None, {})
+            size *= 2
 
-    def _search(self, core: Ranges, most_work: float | None) -> bool:
+    def _core(self, size: int) -> tuple[Ranges, bool]:
+        """Return a core of about this size, and whether it holds every better selection."""
+        needed = self.prepared.bound.ranges_for(self.wanted)
+        core = needed if np.count_nonzero(needed[1] > needed[0]) <= size // 2 else self.prepared.core(needed, size)
+        return core, _contains(core, needed)
+
+    def _search_neighbourhoods(self, patience: int) -> None:
+        """Give up some taken items at random and fill the room again, until `patience` tries in a row gain nothing."""
+        failures = 0
+        while self.best is not None and failures < patience and not self.is_over:
+            wanted = self.wanted
+            least, most = self.prepared.bound.ranges_for(wanted)
+            current = self.best.clip(least, most)
+            dropped = self._rng.permutation(np.flatnonzero(current > least))[: int(self._dropped)]
+            fewest = current.copy()
+            fewest[dropped] = np.maximum(least, current - _FIRST_CORE)[dropped]
+            fitting = self.prepared.model._replace(least=fewest, most=most).narrowed_once()[1]
+            others = np.flatnonzero(fitting > current)
+            added = others[np.argsort(self.prepared.ranks[others] * self._rng.random(len(others)), kind="stable")]
+            added = added[: 4 * len(dropped) + 20]
+            fullest = current.copy()
+            fullest[added] = np.minimum(fitting, current + _FIRST_CORE)[added]
+            # The neighbourhoods grow while CP-SAT finishes them, and shrink when it does not.
+            is_complete = self._search((fewest, fullest), _NEIGHBOURHOOD_WORK, LIGHT_SETTINGS)
+            self._dropped = max(2.0, min(self._dropped * (1.05 if is_complete else 0.87), len(current)))
+            failures = failures + 1 if self.wanted == wanted else 0
+
+    def _search(self, core: Ranges, most_work: float | None, settings: dict[str, Any]) -> bool:
         """Look for better selections in the core, and return whether the search was complete."""
         least, most = core
         model = self.prepared.model
@@ -192,7 +223,7 @@ class Optimiser:
         profits = np.append(part.profits, np.zeros(added, np.int64))
         ends = np.append(part.most, np.ones(added, np.int64))
         program = Program(profits, ends, [*linear_rows(part.rows), *further], self.seconds_left)
-        result = program.maximise(offer, at_least=self.wanted - offset, most_work=most_work)
+        result = program.maximise(offer, at_least=self.wanted - offset, most_work=most_work, **settings)
         if result.best is not None:
             offer(result.best)
         # The core's bound holds for the whole problem only if no better selection lies outside the core.

@@ -126,3 +126,18 @@ class DualBound:
         )
         least = np.where(self._is_gain, self._most - spans, 0)
         return least, least + spans
+
+    def with_counts_after(
+        self, counts: Integers, order: Integers, lasts: Integers, least: Integers, most: Integers
+    ) -> NDArray[Any]:
+        """Return a bound for each of several parts of the selections.
+
+        In part k, the item `order[lasts[k]]` has from `least[k]` to `most[k]` copies, and each later item its `counts`.
+        """
+        best_ends = np.where(self._is_gain, self._most, 0)[order]
+        losses = self._losses[order]
+        distances = abs(counts[order] - best_ends)
+        away = np.flatnonzero(distances)
+        lost_after = np.append((losses[away] * distances[away])[::-1].cumsum()[::-1], 0)
+        lost_at_last = losses[lasts] * abs(best_ends[lasts].clip(least, most) - best_ends[lasts])
+        return (self._scaled - lost_after[np.searchsorted(away, lasts, side="right")] - lost_at_last) >> _BITS

@@ -26,15 +26,21 @@ from solvers._runs.split import do_whole
 _MEMORY = 2**28
 
 
-def solve_reduced(reduction: Counted, seconds_left: SecondsLeft, on_counts: Callable[[Integers], None]) -> int | None:
-    """Solve a feasible reduction with its own engine, and return the bound that this proves, if any."""
+def solve_reduced(
+    reduction: Counted, seconds_left: SecondsLeft, on_counts: Callable[[Integers], None], may_compile: bool = False
+) -> int | None:
+    """Solve a feasible reduction with its own engine, and return the bound that this proves, if any.
+
+    Unless it `may_compile`, a small problem is first tried without kernels.
+    """
     problem = reduction.problem
+    solver = find("exact") if may_compile else avoiding_compilation(find("exact"))
     search = InnerSearch(
         problem, Budget(memory=_MEMORY), seconds_left, lambda selection: on_counts(reduction.counts(selection))
     )
     if not problem.size:
         search.submit([], optimal=True)
-    elif isinstance(proof := avoiding_compilation(find("exact")).function(problem.for_solver(), search), Proof):
+    elif isinstance(proof := solver.function(problem.for_solver(), search), Proof):
         do_whole(proof, search)
     if search.profit_to_beat >= 0:
         on_counts(reduction.counts(search.best))
@@ -48,16 +54,18 @@ def _half_of(seconds_left: SecondsLeft) -> SecondsLeft:
 
 def _solve_relaxation(optimiser: Optimiser, relaxed: Model) -> tuple[int | None, str]:
     """Offer the selections of a model with fewer rows. Return its bound, if some engine takes it, and that engine."""
+    if optimiser.is_over:
+        return None, ""
     reduction = reduce(relaxed)
-    if isinstance(reduction.problem, Bundled) or reduction.is_infeasible or optimiser.is_over:
+    if isinstance(reduction.problem, Bundled) or reduction.is_infeasible:
         return None, ""
     return solve_reduced(reduction, _half_of(optimiser.seconds_left), optimiser.offer), engine_for(
         reduction.problem
     ).name
 
 
-def try_other_engines(optimiser: Optimiser) -> bool:
-    """Improve the optimiser's selection and bound where that is possible. It should then go on, so return True."""
+def try_other_engines(optimiser: Optimiser) -> None:
+    """Improve the optimiser's selection and bound where that is possible."""
     model = optimiser.prepared.model
     rows = model.rows
     prices = optimiser.prepared.prices
@@ -76,4 +84,3 @@ def try_other_engines(optimiser: Optimiser) -> bool:
         fullest, engine = _solve_relaxation(optimiser, filling)
         if fullest is not None and fullest < row.low[0]:
             optimiser.limit(optimiser.wanted - 1, engine)
-    return True

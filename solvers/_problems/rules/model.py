@@ -137,15 +137,25 @@ def most_worth_taking(translation: Translation, spare: int = 0) -> Integers:
     return most
 
 
+def _needing_indicators(translation: Translation, most: Integers) -> Integers:
+    """Return the items that can be taken several times, and that some rule counts once."""
+    is_linked = np.zeros(len(most), np.bool_)
+    for constraint in translation.constraints:
+        is_linked[constraint.rows.items] |= constraint.counts_once
+    return np.flatnonzero(is_linked & (most > 1))
+
+
+def with_indicators(translation: Translation, model: Model, counts: Integers) -> Integers:
+    """Return the items' counts followed by the values of the model's further variables."""
+    return np.append(counts, counts[_needing_indicators(translation, model.most[: len(counts)])] > 0)
+
+
 def model_of(translation: Translation, spare: int = 0) -> Model:
     """Return the model, which may have further 0-1 items at its end that say whether an item is taken at all."""
     profits = translation.profits
     most = most_worth_taking(translation, spare)
     least = np.zeros_like(most)
-    linked = np.zeros(len(most), np.bool_)
-    for constraint in translation.constraints:
-        linked[constraint.rows.items] |= constraint.counts_once
-    several = np.flatnonzero(linked & (most > 1))
+    several = _needing_indicators(translation, most)
     is_taken = np.arange(len(most))
     is_taken[several] = len(most) + np.arange(len(several))
 
