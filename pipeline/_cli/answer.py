@@ -9,9 +9,11 @@ from pipeline._instances.instance import Instance
 from pipeline._instances.numerals import plain_text
 from pipeline._instances.references import standing
 from solvers import Solution
-from solvers._common.numbers import unscale
+from solvers._common.numbers import Number
 from solvers._problems import LinearProblem
+from solvers._problems.rules.wording import COUNT
 from solvers._problems.use import Use
+from solvers._runs.top import Ranking
 
 _MOST_LISTED = 200
 _LIMITS = {
@@ -21,10 +23,6 @@ _LIMITS = {
     "interrupted": "was interrupted",
 }
 _WORDS = {"<=": "at most", ">=": "at least", "=": "exactly"}
-_TOO_FINE = (
-    "these numbers are too large or fine for HiGHS's word to count, and the exact check gave up; "
-    "it goes on for longer with --time-limit 10m"
-)
 
 
 def _reading_lines(instance: Instance) -> list[str]:
@@ -38,22 +36,29 @@ def _reading_lines(instance: Instance) -> list[str]:
     return [f"{lead} {one_line(text)}" for lead, text in parts.items() if text]
 
 
-def _proof(instance: Instance, solution: Solution) -> str:
+def _proof(instance: Instance, solution: Solution, claim: str = "optimal") -> str:
     conditions = describe.conditions(instance.reading) if instance.reading else []
     if solution.optimal:
         if instance.problem.rounding:
             conditions.append("for the numbers as rounded")
-        return f"proved optimal {', and '.join(conditions)}".strip()
-    proof = "not proved optimal"
+        return f"proved {claim} {', and '.join(conditions)}".strip()
+    proof = f"not proved {claim}"
     if solution.stop_reason in _LIMITS:
         proof += f": {solution.solver} {_LIMITS[solution.stop_reason]}"
         if solution.stop_reason == "time" and "memory_full" in solution.details:
             proof += ", and had filled its memory, which --memory raises"
-    elif solution.stop_reason == "iterations" and "bound_by" in solution.details:
-        proof += f": {_TOO_FINE}"
     if solution.bound is not None:
-        proof += f"; the optimum is at most {plain_text(solution.bound)} {', and '.join(conditions)}"
+        side = "least" if instance.problem.minimizes else "most"
+        subject = "the optimum" if claim == "optimal" else claim
+        proof += f"; {subject} is at {side} {plain_text(solution.bound)} {', and '.join(conditions)}"
     return proof.strip()
+
+
+def _objective(instance: Instance) -> str:
+    """Return what the answer calls the total that is made as large or as small as possible."""
+    if not instance.problem.minimizes:
+        return "profit"
+    return str(instance.reading.roles.get("minimize", "cost")) if instance.reading else "cost"
 
 
 def _item_name(instance: Instance, k: int) -> str:
@@ -63,7 +68,7 @@ def _item_name(instance: Instance, k: int) -> str:
 
 
 def _aligned(rows: list[list[str]], texts: int) -> list[str]:
-    """The first `texts` columns to the left, and the numbers to the right."""
+    """Align the first `texts` columns to the left, and the numbers to the right."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return [
         "  ".join(["", *map(str.ljust, row[:texts], widths), *map(str.rjust, row[texts:], widths[texts:])])
@@ -92,10 +97,15 @@ def _item_lines(instance: Instance, solution: Solution) -> list[str]:
             " ".join(map(str, solution.selected)), 100, initial_indent="Items ", subsequent_indent="  "
         )
     texts = ["item", *problem.values_of_item(0)]
-    rows = [[*texts, *(["count"] if problem.has_quantities else []), "profit", *problem.weights_of_item(0)]]
+    objective = _objective(instance)
+
+    def amounts(item: int) -> dict[str, Number]:
+        counted = {COUNT: 1} if problem.has_quantities else {}
+        return counted | {objective: problem.in_units(problem.profits[item])} | problem.weights_of_item(item)
+
+    rows = [[*texts, *amounts(0)]]
     for k, count in zip(solution.selected[:_MOST_LISTED], solution.counts, strict=False):
-        amounts = [unscale(problem.profits[k], problem.profit_decimals), *problem.weights_of_item(k).values()]
-        numbers = [*([count] if problem.has_quantities else []), *(count * amount for amount in amounts)]
+        numbers = [count * amount for amount in amounts(k).values()]
         rows.append([_item_name(instance, k), *problem.values_of_item(k).values(), *map(plain_text, numbers)])
     lines = _aligned(rows, len(texts))
     if solution.assigned is not None:
@@ -113,7 +123,7 @@ def _total_line(use: Use) -> str:
 
 
 def _per_line(uses: list[Use]) -> str:
-    """The values that one rule limits, fullest first."""
+    """Describe the values that one rule limits, fullest first."""
     first, taken = uses[0], sorted((use for use in uses if use.used), key=lambda use: -use.used)
     rule = f"Per {first.name}, {_WORDS[first.sense]} {first.limit}"
     word = "left" if first.sense == "<=" else "to spare"
@@ -136,7 +146,7 @@ def _limit_lines(solution: Solution) -> list[str]:
     ]
 
 
-def with_selection(instance: Instance, solution: Solution) -> str:
+def _with_selection(instance: Instance, solution: Solution) -> str:
     problem, chosen = instance.problem, f"{len(solution.selected):,} of {instance.problem.size:,} items"
     if problem.has_quantities:
         chosen += f", {sum(solution.counts):,} in all,"
@@ -145,11 +155,47 @@ def with_selection(instance: Instance, solution: Solution) -> str:
         f"{instance.name}: {chosen} chosen by {solver} in {solution.seconds:.3g} s",
         *_reading_lines(instance),
         *_item_lines(instance, solution),
-        f"Total profit {plain_text(solution.profit)} ({_proof(instance, solution)})",
+        f"Total {_objective(instance)} {plain_text(solution.profit)} ({_proof(instance, solution)})",
     ]
     if reference := instance.reference:
         lines.append(standing(reference, solution.profit))
     return "\n".join(map(one_line, lines + _limit_lines(solution)))
+
+
+def _changes(instance: Instance, best: Solution, other: Solution) -> list[str]:
+    before = dict(zip(best.selected, best.counts, strict=True))
+    after = dict(zip(other.selected, other.counts, strict=True))
+    changes: dict[str, list[str]] = {"adds": [], "drops": []}
+    for item in sorted(before.keys() | after.keys()):
+        if difference := after.get(item, 0) - before.get(item, 0):
+            copies = f"{abs(difference):,} of " if instance.problem.has_quantities else ""
+            changes["adds" if difference > 0 else "drops"].append(f"{copies}{_item_name(instance, item)}")
+    return [f"  {verb} {describe.listed(names)}" for verb, names in changes.items() if names]
+
+
+def _runner_up(instance: Instance, best: Solution, other: Solution, rank: int) -> list[str]:
+    gap = other.profit - best.profit
+    standing = f"{plain_text(abs(gap))} {'more' if gap > 0 else 'less'} than the best" if gap else "as good as the best"
+    total = f"{_objective(instance)} {plain_text(other.profit)}"
+    used = [f"{use.name} {plain_text(use.used)}" for use in other.limits if use.value is None]
+    return [
+        f"Rank {rank}: {total}, {standing} ({_proof(instance, other, 'the next best')})",
+        *_changes(instance, best, other),
+        *([f"  uses {', '.join(used)}"] if used else []),
+    ]
+
+
+def with_selections(instance: Instance, ranking: Ranking, top: int | None, differ: int) -> str:
+    """Show the best selection in full, and how each of the others differs from it."""
+    best, *others = ranking.solutions
+    lines = [line for rank, other in enumerate(others, 2) for line in _runner_up(instance, best, other, rank)]
+    enough = f" that differs from {'each of these' if others else 'this one'} in at least {differ:,} items"
+    if ranking.is_exhausted:
+        lines.append(f"There is no other selection{enough if differ > 1 else ''} (proved)")
+    elif top and len(ranking.solutions) < top:
+        cause = _LIMITS.get(ranking.solutions[-1].stop_reason, "stopped").partition(";")[0]
+        lines.append(f"There may be more selections: exact {cause}")
+    return "\n".join([_with_selection(instance, best), *map(one_line, lines)])
 
 
 def without_selection(instance: Instance, solver: str, reason: Exception) -> str:

@@ -10,6 +10,7 @@ from pipeline._instances.numerals import plain_text
 from pipeline._instances.write import in_file_order
 from solvers import InfeasibleError, Solution
 from solvers._problems.use import Use
+from solvers._runs.top import Ranking
 
 _OF_A_SELECTION = ("profit", "weight", "capacity", "selected", "counts", "assigned", "names", "bound", "limits")
 
@@ -29,6 +30,7 @@ def _about(instance: Instance) -> dict[str, Any]:
     reading, problem = instance.reading, instance.problem
     unseen = describe.out_of_sight(reading) if reading else ""
     about: dict[str, Any] = {"items": problem.size, "rounding": problem.rounding or None, "problem": problem.kind}
+    about["minimize"] = problem.minimizes
     about["reference"] = None
     if reference := instance.reference:
         about["reference"] = {"value": reference.value, "proved": reference.is_proved, "credit": reference.credit}
@@ -41,7 +43,7 @@ def _limit(use: Use) -> dict[str, Any]:
     return {"name": use.name, **value, "sense": use.sense, "limit": use.limit, "used": use.used, "slack": use.slack}
 
 
-def with_selection(instance: Instance, solution: Solution) -> str:
+def _with_selection(instance: Instance, solution: Solution) -> dict[str, Any]:
     names = instance.item_names
     counts = in_file_order(instance, solution, solution.counts)
     items = in_file_order(instance, solution, solution.selected).values()
@@ -66,7 +68,16 @@ def with_selection(instance: Instance, solution: Solution) -> str:
         "stop_reason": solution.stop_reason,
         "details": solution.details,
     }
-    return _json(content | _about(instance))
+    return content | _about(instance)
+
+
+def with_selections(instance: Instance, ranking: Ranking, top: int | None, differ: int) -> str:
+    """Return a line for each selection. `is_last` says that there is proved to be no further one."""
+    lines = []
+    for rank, solution in enumerate(ranking.solutions, 1):
+        place = {"rank": rank, "is_last": ranking.is_exhausted and rank == len(ranking.solutions)} if top else {}
+        lines.append(_json(_with_selection(instance, solution) | place))
+    return "\n".join(lines)
 
 
 def without_selection(instance: Instance, solver: str, reason: Exception) -> str:

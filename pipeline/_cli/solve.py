@@ -13,6 +13,7 @@ from solvers._common import clock
 from solvers._common.errors import UndecidedError
 from solvers._runs.registry import find
 from solvers._runs.solve import SolveRequest
+from solvers._runs.top import Ranking, rank
 
 if TYPE_CHECKING:
     from pipeline._cli.watcher import Watcher
@@ -43,10 +44,12 @@ def _request(solver: Any, *arguments: Any) -> SolveRequest:
 
 
 def _solved(
-    instance: "Instance", request: SolveRequest, watcher: "Watcher"
-) -> Solution | InfeasibleError | UndecidedError:
+    instance: "Instance", request: SolveRequest, top: int | None, differ: int, watcher: "Watcher"
+) -> Ranking | InfeasibleError | UndecidedError:
     try:
-        return request.run(instance.problem, watcher.on_start)
+        if top:
+            return rank(request, instance.problem, top, differ, watcher.on_start)
+        return Ranking([request.run(instance.problem, watcher.on_start)], False)
     except (InfeasibleError, UndecidedError) as error:
         return error
 
@@ -82,6 +85,10 @@ def _contradicts(instance: "Instance", solution: Solution) -> bool:
 @click.option("--time-limit", metavar="T", help="For each instance, such as 10s or 5m.")
 @click.option("--evaluations", type=click.IntRange(1), metavar="N", help="The evaluation budget.")
 @click.option("--memory", metavar="SIZE", help="For tables and states [default: 2GiB].")
+@click.option("--top", type=click.IntRange(1), metavar="K", help="List the K best selections, best first.")
+@click.option(
+    "--differ", type=click.IntRange(1), metavar="D", help="Each differs from those before it in D items or more."
+)
 @click.option("--json", "in_json", is_flag=True, help="Print one JSON object a line.")
 @click.option(
     "--output",
@@ -99,6 +106,8 @@ def solve(
     time_limit: str | None,
     evaluations: int | None,
     memory: str | None,
+    top: int | None,
+    differ: int | None,
     in_json: bool,
     output: Path | None,
     **options: Any,
@@ -111,6 +120,10 @@ def solve(
 
     if output:
         _check_output(output, file)
+    if differ and not top:
+        raise InputError("--differ applies to a list of selections; add --top K")
+    if top and solver != "exact":
+        raise InputError(f"--top needs the solver 'exact', which proves each selection, and not {solver!r}")
     params = parse_settings(settings)
     chosen = find_solver(solver)
     form = answer_json if in_json else answer
@@ -122,14 +135,15 @@ def solve(
         for note in instance.notes:
             warn(f"{file}: {note}")
         with running(chosen, file), Watcher(instance) as watcher:
-            result = _solved(instance, _request(chosen, params, seed, evaluations, time_limit, memory), watcher)
+            request = _request(chosen, params, seed, evaluations, time_limit, memory)
+            result = _solved(instance, request, top, differ or 1, watcher)
         if isinstance(result, Exception):
             click.echo(form.without_selection(instance, find(chosen).name, result))
             status = 1
         else:
-            click.echo(form.with_selection(instance, result))
-            answers.append((instance, result))
-            if _contradicts(instance, result):
+            click.echo(form.with_selections(instance, result, top, differ or 1))
+            answers.append((instance, result.solutions))
+            if _contradicts(instance, result.solutions[0]):
                 status = 1
         if watcher.is_interrupted:
             status = 130

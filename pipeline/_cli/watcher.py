@@ -9,7 +9,6 @@ from pipeline._common.text import one_line, say
 from pipeline._instances.instance import Instance
 from pipeline._instances.numerals import plain_text
 from solvers._common import clock
-from solvers._common.numbers import unscale
 from solvers._problems.reduction import Reduction
 from solvers._runs.ledger import Ledger
 
@@ -67,7 +66,10 @@ class Watcher:
             return "no selection yet"
         if bound is None:
             return f"best {self._in_units(best)}"
-        return f"best {self._in_units(best)}, and the optimum is at most {self._in_units(bound)}"
+        if bound == best:
+            return f"best {self._in_units(best)}, which is optimal"
+        side = "least" if self._instance.problem.minimizes else "most"
+        return f"best {self._in_units(best)}, and the optimum is at {side} {self._in_units(bound)}"
 
     def _in_units(self, profit: int) -> str:
-        return plain_text(unscale(profit + self._offset, self._instance.problem.profit_decimals))
+        return plain_text(self._instance.problem.in_units(profit + self._offset))

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 from collections.abc import Sequence
 from decimal import Decimal
 from pathlib import Path
@@ -13,12 +14,10 @@ from pipeline._instances.numerals import Numeral, numeral, plain_text
 from pipeline._instances.reading import SourceTable
 from pipeline._instances.tables.grids import UNCALCULATED, is_blank
 from solvers import InputError, Solution
-from solvers._common.numbers import unscale
 from solvers._problems import LinearProblem
 
 SUFFIXES = (".csv", ".tsv", ".xlsx", ".json", ".parquet")
 Marks = dict[str, dict[int, Any]]  # For each column that is added, this has the selected items' cells by position.
-_UNSELECTED = {"selected": 0, "knapsack": None}
 
 
 def in_file_order(instance: Instance, solution: Solution, values: Sequence[Any]) -> dict[int, Any]:
@@ -27,10 +26,17 @@ def in_file_order(instance: Instance, solution: Solution, values: Sequence[Any])
     return dict(sorted(zip(positions, values, strict=True)))
 
 
-def _marks(instance: Instance, solution: Solution) -> Marks:
+def _unselected(title: str) -> int | None:
+    return None if title == "knapsack" else 0
+
+
+def _marks(instance: Instance, solutions: list[Solution]) -> Marks:
+    solution, *runners_up = solutions
     marks = {"selected": in_file_order(instance, solution, solution.counts)}
     if solution.assigned is not None:
         marks["knapsack"] = in_file_order(instance, solution, [solution.limits[k].name for k in solution.assigned])
+    for rank, other in enumerate(runners_up, 2):
+        marks[f"selected_{rank}"] = in_file_order(instance, other, other.counts)
     return marks
 
 
@@ -47,10 +53,14 @@ def _own_table(table: SourceTable, marks: Marks) -> tuple[list[list[Any]], int]:
     titles = [str(title).lower() for title in rows[header]]
     # The columns of an earlier answer are overwritten. Without `selected`, a column `knapsack` is the user's own.
     earlier = titles[titles.index("selected") :] if "selected" in titles else []
+    for column, title in enumerate(earlier, len(titles) - len(earlier)):
+        if re.fullmatch(r"selected_\d+", title):  # It may be beyond the ranks of this answer.
+            for row in rows[header:]:
+                row[column : column + 1] = [None] * (column < len(row))
     for title, cells in marks.items():
         column = len(titles) - len(earlier) + earlier.index(title) if title in earlier else width
         width = max(width, column + 1)
-        unselected = dict.fromkeys(items, _UNSELECTED[title])
+        unselected = dict.fromkeys(items, _unselected(title))
         for place, cell in ({header: title} | unselected | {items[k]: cell for k, cell in cells.items()}).items():
             rows[place] += [None] * (column + 1 - len(rows[place]))
             rows[place][column] = cell
@@ -68,9 +78,9 @@ def _item_list(answers: list[tuple[Instance, Marks]]) -> list[list[Any]]:
             rows += [[instance.name, k, None, marks["selected"].get(k, 0)] for k in range(problem.size)]
             continue
         for k, position in enumerate(instance.positions or range(problem.size)):
-            profit = unscale(problem.profits[k], problem.profit_decimals)
+            profit = problem.in_units(problem.profits[k])
             weights = problem.weights_of_item(k)
-            cells = [marks.get(title, {}).get(position, _UNSELECTED[title]) for title in added]
+            cells = [marks.get(title, {}).get(position, _unselected(title)) for title in added]
             rows.append([instance.name, position, profit, *map(weights.get, names), *cells])
     return rows
 
@@ -84,7 +94,7 @@ def _as_text(cell: Any) -> str:
 
 
 def _typed(cell: Any, points: bool) -> Any:
-    """For formats with types: a number where text is plainly one, so not an id like 007."""
+    """Return a number for a text that is plainly one, which an id such as 007 is not."""
     if isinstance(cell, str) and (read := numeral(cell)) and read.point is not None:
         is_plain = plain_text(read.point) == cell and (points or not read.is_ambiguous)
         cell = read.point if is_plain else cell
@@ -131,8 +141,9 @@ def _write_records(path: Path, rows: list[list[Any]]) -> None:
     pq.write_table(pa.table(columns), path)
 
 
-def write_answers(path: Path, solved: list[tuple[Instance, Solution]]) -> None:
-    answers = [(instance, _marks(instance, solution)) for instance, solution in solved]
+def write_answers(path: Path, solved: list[tuple[Instance, list[Solution]]]) -> None:
+    """Write each instance's selections, which come best first."""
+    answers = [(instance, _marks(instance, solutions)) for instance, solutions in solved]
     first, marks = answers[0]
     suffix = path.suffix.lower()
     table = first.reading.table if first.reading and len(answers) == 1 else None

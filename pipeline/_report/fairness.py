@@ -121,7 +121,7 @@ def audit(comparison: Comparison) -> list[str]:
     """Return a sentence or two for each way in which the comparison is not fair."""
     found = []
     if failed := int((~comparison.runs["ok"]).sum()):
-        found.append(f"{failed:,} run(s) failed. In rankings, tests and plots each counts as a profit of 0.")
+        found.append(f"{failed:,} run(s) failed. In rankings, tests and plots each counts as a gap of at least 100%.")
     if left_out := len(comparison.gaps) - len(comparison.common):
         found.append(
             f"{left_out:,} instance(s) lack results from some solver and are left out of the ranking and its tests."

@@ -71,7 +71,7 @@ def _of_study(study: Study, trials: int) -> list[str]:
     if failed := sum(trial.failed for trial in study.trials):
         found.append(
             f"{failed:,} run(s) of {label} failed, {best.failed:,} of them with the chosen setting. "
-            "Each counts as a profit of 0."
+            "Each counts as a gap of at least 100%."
         )
     if len({trial.gap for trial in study.trials}) == 1:
         found.append(f"Every trial of {label} has the same gap, so these instances and budget tell no settings apart.")

@@ -80,8 +80,8 @@ def test_an_assumed_order_is_stated(saved):
 def test_a_limit_that_stopped_the_proof_is_named(saved):
     from dataclasses import replace
 
-    from pipeline._cli.answer import with_selection
+    from pipeline._cli.answer import _with_selection
 
     instance = one(saved("2 5\n1 8\n4 3\n"))
     stopped = replace(solve(instance.problem), optimal=False, bound=6, stop_reason="memory")
-    assert "not proved optimal: exact reached its memory limit" in with_selection(instance, stopped)
+    assert "not proved optimal: exact reached its memory limit" in _with_selection(instance, stopped)

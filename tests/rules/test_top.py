@@ -1,9 +1,12 @@
 """The K best selections, against brute force."""
 
 import itertools
+import json
 import random
+import signal
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from solvers import (
@@ -17,6 +20,7 @@ from solvers import (
 from solvers._exact.rules import runners_up
 from tests.rules.cases import FEATURES, NEW_FEATURES, random_case, spending_case
 from tests.rules.test_engines import hard_mix
+from tests.support import finish
 
 
 def check(problem, counts, values, k, differ):
@@ -98,3 +102,41 @@ def test_a_time_limit_gives_what_was_found_and_says_so():
 def test_the_numbers_must_be_whole_and_positive(k, differ):
     with pytest.raises(InputError, match="whole number of at least 1"):
         solve_top(Knapsack([1], [1], 1), k, differ)
+
+
+INVOICES = "invoice,amount\nA,10.5\nB,20\nC,30.5\nD,7\n"
+
+
+def test_the_command_shows_how_each_differs_and_writes_a_column_for_each(folder):
+    arguments = ["solve", folder.write("t.csv", INVOICES), "--limit", "amount=30.5", "--top", 3]
+    text = folder.call(*arguments, "--output", "out.csv").stdout
+    assert "as good as the best (proved the next best)" in text and text.endswith("no other selection (proved)\n")
+    assert "adds C\n  drops A, B" in text or "adds A, B\n  drops C" in text
+    header, *rows = (folder / "out.csv").read_text().splitlines()
+    assert header == "invoice,amount,selected,selected_2"
+    assert [sum(map(int, row.split(",")[2:])) for row in rows] == [1, 1, 1, 0]
+    answers = map(json.loads, folder.call(*arguments, "--json").stdout.splitlines())
+    assert [(each["rank"], each["is_last"], each["optimal"]) for each in answers] == [(1, False, True), (2, True, True)]
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"), [(["--differ", 2], "add --top"), (["--top", 2, "--solver", "dp"], "exact")]
+)
+def test_flags_that_do_not_go_with_a_list_are_refused(folder, flags, message):
+    assert message in folder.call("solve", folder.write("t.csv", INVOICES), "--capacity", 9, *flags, status=2).stderr
+
+
+def test_ctrl_c_prints_and_writes_the_best_so_far(folder):
+    problem = hard_mix()
+    columns = {"profit": problem.profits, "site": np.arange(300) // 10} | dict(
+        zip(problem.row_names, problem.weights, strict=True)
+    )
+    pd.DataFrame(columns).to_csv(folder / "t.csv", index=False)
+    limits = [word for name in problem.row_names for word in ("--limit", f"{name}<=15000")]
+    process = folder.start("solve", "t.csv", *limits, "--per", "site=1", "--top", 3, "--output", "out.csv")
+    while "best " not in (line := process.stderr.readline()).partition(";")[0]:
+        assert line
+    process.send_signal(signal.SIGINT)
+    text = finish(process, 130).stdout
+    assert "not proved optimal: exact was interrupted" in text and "There may be more selections" in text
+    assert pd.read_csv(folder / "out.csv")["selected"].sum() == 30

@@ -67,7 +67,7 @@ def _foot(significance: Significance, label: str) -> list[str]:
 def _note(significance: Significance, groups: list[ColumnGroup], count: int) -> str:
     comparison = significance.comparison
     marks = {mark for group in groups for column in group.columns.values() for entry in column for mark in entry.mark}
-    parts = ["Bold: the highest profit, and the highest mean. std is the sample's."]
+    parts = ["Bold: the best value, and the best mean. std is the sample's."]
     if len(comparison.labels) > 1:
         parts.append(
             f"+ a win, ≈ a tie, − a loss{', ? untested' if '?' in marks else ''}. {method_on_instances(significance)} "
