@@ -175,7 +175,9 @@ def _changes(instance: Instance, best: Solution, other: Solution) -> list[str]:
 
 def _runner_up(instance: Instance, best: Solution, other: Solution, rank: int) -> list[str]:
     gap = other.profit - best.profit
-    standing = f"{plain_text(abs(gap))} {'more' if gap > 0 else 'less'} than the best" if gap else "as good as the best"
+    standing = (
+        f"{plain_text(max(gap, -gap))} {'more' if gap > 0 else 'less'} than the best" if gap else "as good as the best"
+    )
     total = f"{_objective(instance)} {plain_text(other.profit)}"
     used = [f"{use.name} {plain_text(use.used)}" for use in other.limits if use.value is None]
     return [

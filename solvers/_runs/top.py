@@ -83,7 +83,9 @@ def rank(
         if fault or min(np.count_nonzero(counts != each) for each in earlier) < differ:
             raise InvalidSelectionError(f"selection {len(earlier) + 1}: {fault or 'it is too like an earlier one'}")
         earlier.append(counts)
-        outcome = Outcome(answer.selected, profit, bound, 0, search.seconds, 0.0, "optimal", [], {}, answer.counts)
+        outcome = Outcome(
+            np.flatnonzero(counts), profit, bound, 0, search.seconds, 0.0, "optimal", [], {}, answer.counts
+        )
         solutions.append(from_outcome(best.solver, problem, outcome))
     if not solutions[-1].optimal or not (is_exhausted or len(solutions) == k):
         solutions[-1] = replace(solutions[-1], stop_reason=search.why_cut_short())
