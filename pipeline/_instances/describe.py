@@ -34,7 +34,7 @@ def rows(numbers: Sequence[object]) -> str:
 def capacity_source(source: CapacitySource) -> str:
     match source.kind:
         case "option":
-            return "--capacity"
+            return source.title or "--capacity"
         case "row":
             return f"{source.title!r} in row {source.number}"
         case "line" if source.position:

@@ -38,7 +38,7 @@ def choose_mark(column: Column, others: set[str], delimiter: str, places: list[s
 def given_capacity(given: Any, mark: str | None, marks_in_file: set[str], with_unit: bool = False) -> Number:
     if isinstance(given, list | tuple) and len(given) > 1:
         raise InputError(
-            f"the capacity is a list, and {SEVERAL_KNAPSACKS}; a limit on another column is {how_to_set('limit')}"
+            f"the capacity is a list; {SEVERAL_KNAPSACKS}. A limit on another column is {how_to_set('limit')}"
         )
     return given_number(given, "the capacity", mark, marks_in_file, with_unit)
 

@@ -14,7 +14,7 @@ from typing import Any, Literal, NamedTuple, Self
 from solvers import InputError
 from solvers._common.errors import unknown
 
-SEVERAL_KNAPSACKS = "several knapsacks are not supported"
+SEVERAL_KNAPSACKS = "for several knapsacks, give each with --knapsack NUMBER (`knapsack` in a suite)"
 
 Texts = str | Sequence[str] | None
 
@@ -52,6 +52,7 @@ class ReadOptions:
     """What a file cannot say for itself."""
 
     capacity: Any = _option("C", "The capacity or budget, in place of the file's.")
+    knapsack: Any = _option("[NAME=]C", "The capacity of one of several knapsacks, as in van=900.", repeats=True)
     profit: str | None = _option("COLUMN", "The column of profits, or `count` for the most items.", only_for="table")
     minimize: str | None = _rule("COLUMN", "Find the least total of a column, or of `count`.", aliases=("--minimise",))
     weight: str | None = _option("COLUMN", "The column of weights or costs.", only_for="table")

@@ -9,6 +9,7 @@ import pytest
 from solvers import InputError, MultipleKnapsack, solve
 from solvers._exact import choose
 from solvers._exact.multiple import patterns, solver, tree
+from solvers._exact.multiple.patterns import PatternLp
 from solvers._runs.registry import find
 from tests.exact.helpers import as_a_run, patched
 
@@ -68,6 +69,19 @@ def without_heuristics():
 def test_the_tree_and_cp_sat_alone_equal_brute_force(columns):
     with patched(*without_heuristics(), (patterns, "_MOST_COLUMNS", columns)):
         assert_optimal_on(range(400, 520))
+
+
+def test_false_answers_of_the_lp_cost_only_time():
+    rng = np.random.default_rng(0)
+    optimise = PatternLp._optimise
+
+    def misled(lp):
+        profit, shares, duals = optimise(lp)
+        noise = rng.normal(0, 2**34, len(duals)) * (rng.random(len(duals)) < 0.3)
+        return profit * rng.uniform(0.5, 2), shares[::-1], duals + noise.astype(np.int64)
+
+    with patched(*without_heuristics()[:2], (PatternLp, "_optimise", misled)):
+        assert_optimal_on(range(600, 720))
 
 
 def test_the_way_without_kernels_equals_brute_force():

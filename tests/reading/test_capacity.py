@@ -70,18 +70,17 @@ def test_a_flag_with_one_reading_is_taken(saved, options):
 @pytest.mark.parametrize(
     "text",
     [
-        '{"values": [4, 5, 6], "weights": [1, 2, 3], "capacity": [4, 4]}',
-        '{"values": [4, 5, 6], "weights": [1, 2, 3], "capacity": [4, 5]}',
-        '{"values": [4, 5], "weights": [1, 2], "bin_capacities": [4, 4]}',
+        '{"values": [4, 5, 6], "weights": [1, 2, 3], "x": [3, 2, 1], "capacity": [4, 5]}',
+        '{"values": [4, 5, 6], "weights": [1, 2, 3], "capacities": [4, 5], "num_bins": 3}',
         '{"items": [{"value": 4, "weight": 1}], "capacity": 4, "num_bins": 3}',
-        '{"items": [{"value": 4, "weight": 1}], "knapsacks": [{"capacity": 4}, {"capacity": 4}]}',
+        '{"items": [{"value": 4, "weight": 1}], "knapsacks": [{"capacity": 4, "cost": 2}, {"capacity": 4}]}',
         "Capacity,4,4\nvalue,weight\n4,1\n",
         "Bins,2\nCapacity,4\nvalue,weight\n4,1\n",
         "value,weight,capacity\n4,1,4\n5,2,4\n6,3,\n",
     ],
 )
-def test_several_knapsacks_are_refused(saved, text):
-    with pytest.raises(InputError, match="several knapsacks are not supported"):
+def test_several_knapsacks_that_are_not_plainly_given_are_a_question(saved, text):
+    with pytest.raises(InputError, match="give each with --knapsack"):
         one(saved(text))
 
 

@@ -158,7 +158,7 @@ def test_other_forms_of_a_table_give_the_same_problem(saved, form):
         ({"quantity": "stok"}, "the quantity: unknown column 'stok'"),
         ({"quantity": -2}, "the quantity is -2"),
         ({"must": "aisle"}, "'aisle' is neither yes nor no in rows 2"),
-        ({"capacity": [7, 8]}, "several knapsacks are not supported"),
+        ({"capacity": [7, 8]}, "give each with --knapsack"),
     ],
 )
 def test_a_mistaken_rule_is_named(saved, options, message):

@@ -40,7 +40,8 @@ def size_at(head: Line, position: int, what: str) -> int:
 
 def refuse_one_capacity(constraints: int, options: ReadOptions) -> None:
     if options.capacity is not None:
-        raise InputError(f"it states a capacity for each of {constraints} constraint(s), so --capacity does not apply")
+        flag = "--knapsack" if "knapsack" in options.given else "--capacity"
+        raise InputError(f"it states a capacity for each of {constraints} constraint(s), so {flag} does not apply")
 
 
 def _parts(block: Block, order: tuple[str, ...]) -> list[Part]:

@@ -49,7 +49,7 @@ def in_columns(table: TableNumbers, items: Integers) -> Iterator[Statement]:
         if len(cells) == 1 and is_capacity and not is_given:
             stated = [not is_blank(column[place]) for place in items.tolist()]
             if stated[:2] == [True, True] and not any(stated[sum(stated) :]) and not all(stated):
-                raise InputError(f"column {title!r} has {sum(stated)} capacities, and {SEVERAL_KNAPSACKS}")
+                raise InputError(f"column {title!r} has {sum(stated)} capacities; {SEVERAL_KNAPSACKS}")
         yield from (Statement(CapacitySource("column", title), limit, cell) for cell in cells)
 
 
@@ -119,7 +119,7 @@ def find_capacity(own: list[Statement], others: list[Statement], table: TableNum
         raise _none_stated(others, table)
     if len(values) > 1:
         raise InputError(
-            f"it states several capacities ({listed([plain_text(value) for value in values])}), and "
-            f"{SEVERAL_KNAPSACKS}; to solve for one alone, give it with {how_to_set('capacity', 'NUMBER')}"
+            f"it states several capacities ({listed([plain_text(value) for value in values])}); "
+            f"{SEVERAL_KNAPSACKS}. To solve for one alone, give it with {how_to_set('capacity', 'NUMBER')}"
         )
     return Capacity(values[0], own[0].source, [])

@@ -40,6 +40,7 @@ class Grid:
     items_only: bool = False  # The format has no totals or remarks.
     fields: tuple[tuple[str, Any], ...] = ()  # These are named values outside the rows.
     limits: tuple[tuple[str, str, Any], ...] = ()  # Each is a column's title, a label and a number.
+    knapsacks: tuple[str, dict[str, Any]] | None = None  # A field that gives several, and their capacities by name.
     ignored: tuple[Ignored, ...] = ()
     notes: tuple[str, ...] = ()
     hidden: bool = False

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 from pipeline._instances.describe import capacity_source, listed
+from pipeline._instances.knapsacks import given_knapsacks
 from pipeline._instances.numerals import measure, numeral, plain_text
-from pipeline._instances.options import SEVERAL_KNAPSACKS, how_to_set
+from pipeline._instances.options import how_to_set
 from pipeline._instances.reading import CapacitySource, Ignored
 from pipeline._instances.rules import given_rules, in_place_of, signed_if_allowed
 from pipeline._instances.tables.capacity import as_ignored, find_capacity, in_columns, on_the_weight, values_of
@@ -128,8 +129,8 @@ def _add_stated(title: str, sense: Sense, statements: list[Statement], table: Ta
         )
     if len(values) > 1:
         raise InputError(
-            f"it states several limits on {title!r} ({listed([plain_text(value) for value in values])}), and "
-            f"{SEVERAL_KNAPSACKS}; give the one to use with {how_to_set('limit', repr(f'{title}{sense}NUMBER'))}"
+            f"it states several limits on {title!r} ({listed([plain_text(value) for value in values])}); "
+            f"give the one to use with {how_to_set('limit', repr(f'{title}{sense}NUMBER'))}"
         )
     rule = Rule(title, sense, signed_if_allowed(values[0], capacity_source(source), table.options))
     limits.stated[rule] = source
@@ -162,12 +163,17 @@ def _sort_limits(
         limits.capacity = Rule(weight, "<=", signed_if_allowed(capacity.value, "the capacity", table.options))
         limits.source = capacity.source
         limits.ignored += capacity.replaced
-        if is_given:
+        if knapsacks := given_knapsacks(table.options, table.evidence, with_unit=True):
+            limits.written += [
+                WrittenLimit(Rule(weight, "<=", number), f"the capacity {cell!r} of {name}", cell, None, "knapsack")
+                for name, (cell, number) in knapsacks.items()
+            ]
+        elif is_given:
             cell = table.options.capacity
-            limits.written.append(WrittenLimit(limits.capacity, f"the capacity {cell!r}", cell, is_capacity=True))
+            limits.written.append(WrittenLimit(limits.capacity, f"the capacity {cell!r}", cell, option="capacity"))
         else:
             limits.written += [
-                WrittenLimit(limits.capacity, capacity_source(each.source), each.cell, each, True) for each in own
+                WrittenLimit(limits.capacity, capacity_source(each.source), each.cell, each, "capacity") for each in own
             ]
     for (title, sense), same in by_column.items():
         if rule := in_place_of(title, sense, given):

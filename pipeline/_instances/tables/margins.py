@@ -45,8 +45,8 @@ def in_the_margins(grid: Grid, columns: Columns, remarks: list[int], options: Re
     for place in above:
         if _is_setting(row := grid.rows[place]) and _knapsacks(row, columns) > 1:
             if options.capacity is None:
-                raise InputError(f"row {grid.numbers[place]} speaks of more than one knapsack, and {SEVERAL_KNAPSACKS}")
-            yield Ignored("limit", filled(row)[0], "maximum")
+                raise InputError(f"row {grid.numbers[place]} speaks of more than one knapsack; {SEVERAL_KNAPSACKS}")
+            yield Ignored("limit", filled(row)[0], None if "knapsack" in options.given else "maximum")
 
     unread = [grid.rows[place] for place in above + remarks if not pairs_in(grid.rows[place], 0)]
     yield from filter(None, map(rule_in_words, unread))

@@ -64,7 +64,7 @@ class WrittenLimit(NamedTuple):
     place: str  # What to call it in a message.
     cell: Any
     statement: Statement | None = None  # It is None for a limit in the options.
-    is_capacity: bool = False
+    option: str = "limit"  # This is the option with which the user would give it.
 
 
 class ColumnStyle(NamedTuple):

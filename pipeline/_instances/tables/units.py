@@ -19,8 +19,8 @@ from solvers._problems.rules.wording import folded
 
 
 def _how_to_give(written: WrittenLimit, number: str = "NUMBER") -> str:
-    if written.is_capacity:
-        return how_to_set("capacity", shlex.quote(number))
+    if written.option != "limit":
+        return how_to_set(written.option, shlex.quote(number))
     return how_to_set("limit", shlex.quote(f"{written.rule.name}{written.rule.sense}{number}"))
 
 

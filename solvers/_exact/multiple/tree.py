@@ -132,7 +132,7 @@ class BranchAndPrice:
             return node, bound
 
         count = shares.sum()
-        if abs(count - round(count)) > 100 * _WHOLE:
+        if node.fewest < count < node.most and abs(count - round(count)) > 100 * _WHOLE:
             self._push(node._replace(fewest=int(count) + 1), bound)
             return node._replace(most=int(count)), bound
         doubts = np.minimum(shares, 1 - shares)

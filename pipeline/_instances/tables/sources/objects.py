@@ -15,6 +15,7 @@ from pipeline._instances.tables.sources.frames import from_columns
 from pipeline._instances.tables.sources.keyed import KEY_TITLE, Cells, pair
 from pipeline._instances.tables.vocabulary import CAPACITY_WORDS, KNAPSACKS
 from solvers import InputError
+from solvers._problems.multiple import default_name
 
 
 def _plain(value: Any) -> Any:
@@ -74,26 +75,53 @@ def _fields(content: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str,
             yield title, _members(value) if isinstance(value, Mapping) else value
 
 
-def _refuse_knapsacks(content: dict[str, Any], items: int, options: ReadOptions) -> list[Ignored]:
-    """Several knapsacks are refused, unless the user gives the capacity of one."""
-    ignored = []
+def _knapsack_fields(content: dict[str, Any], items: int) -> dict[str, int]:
+    """Return the fields that speak of several knapsacks, each with their number."""
+    counts = {}
     for key, value in content.items():
-        found = word_set(key)
         limit = limit_in(key)
         is_capacity = limit is not None and limit.marks & CAPACITY_WORDS and limit.subject in ("", *KNAPSACKS)
         if isinstance(value, list) and is_capacity:
-            is_column = len(value) == items and key.lower() != "capacities" and not found & KNAPSACKS
-            count = 1 if is_column else len(filled(value))
-        elif counts_knapsacks(key) and isinstance(value, int | list):
-            count = value if isinstance(value, int) else len(value)
-        else:
-            continue
-        if count > 1 and options.capacity is None:
-            shown = listed(value) if isinstance(value, list) and is_capacity else count
-            raise InputError(f"{key!r} gives several capacities or knapsacks ({shown}), and {SEVERAL_KNAPSACKS}")
-        if count > 1:
-            ignored.append(Ignored("limit", key, "maximum"))
-    return ignored
+            is_column = len(value) == items and key.lower() != "capacities" and not word_set(key) & KNAPSACKS
+            counts[key] = 1 if is_column else len(filled(value))
+        elif counts_knapsacks(key) and isinstance(value, int | list | Mapping):
+            counts[key] = value if isinstance(value, int) else len(value)
+    return {key: count for key, count in counts.items() if count > 1}
+
+
+def _capacities(cells: Any) -> dict[str, Any] | None:
+    """Return capacities by name from numbers, or from records with a capacity and at most a name. Otherwise None."""
+    if not isinstance(cells, list | Mapping):
+        return None
+    capacities = {}
+    for number, (name, cell) in enumerate(cells.items() if isinstance(cells, Mapping) else (("", c) for c in cells)):
+        if isinstance(cell, Mapping):
+            fields = {str(key).lower(): value for key, value in cell.items()}
+            name = fields.pop("name", fields.pop("id", name))
+            cell = fields["capacity"] if list(fields) == ["capacity"] else None
+        capacities[str(name) or default_name(number)] = cell
+    return capacities if len(capacities) == len(cells) and all(map(numeral, capacities.values())) else None
+
+
+def _stated_knapsacks(
+    content: dict[str, Any], counts: dict[str, int], grid: Grid, options: ReadOptions
+) -> tuple[str, dict[str, Any]]:
+    """Return the field that plainly gives several knapsacks, and their capacities. Anything less is a question."""
+    lists = [key for key in counts if not isinstance(content[key], int)]
+    key = (lists or list(counts))[0]
+    capacities = _capacities(content[key])
+    has_other = any((limit := limit_in(other)) and limit.is_capacity for other in content if other not in counts)
+    if capacities is None or len(lists) > 1 or len(set(counts.values())) > 1 or has_other:
+        raise InputError(f"{key!r} speaks of {counts[key]} knapsacks whose capacities are unclear; {SEVERAL_KNAPSACKS}")
+    titles = list(map(str, grid.rows[0]))
+    names = matches(titles, "name", options)
+    numbers = [title for k, title in enumerate(titles) if k not in names and any(map(numeral, grid.column(k)[1:100]))]
+    if len(numbers) > len(capacities) and not any(word_set(each) & KNAPSACKS for each in counts):
+        raise InputError(
+            f"{key!r} ({listed(content[key])}) could be several knapsacks, or limits on some of the columns "
+            f"{listed(list(map(repr, numbers)))}; {SEVERAL_KNAPSACKS}, and for limits use --capacity and --limit"
+        )
+    return key, capacities
 
 
 def _spread_dimensions(content: dict[str, Any], options: ReadOptions) -> list[tuple[str, str, Any]]:
@@ -128,6 +156,7 @@ def _from_mapping(source: Mapping[Any, Any], kind: str, options: ReadOptions) ->
     content = {str(key): _plain(value) for key, value in source.items()}
     limits = _spread_dimensions(content, options)
     named = {key: value for key, value in content.items() if isinstance(value, list | Mapping)}
+    named = {key: cells for key, cells in named.items() if not (counts_knapsacks(key) and _capacities(cells))}
     records = [key for key, cells in named.items() if _are_all(cells, Mapping)]
     if len(records) > 1:
         records = [key for key in records if _number_titles(list(map(str, _members(named[key])[0])), options)]
@@ -157,7 +186,11 @@ def _from_mapping(source: Mapping[Any, Any], kind: str, options: ReadOptions) ->
         grid = replace(from_columns(paired.columns, kind), notes=tuple(paired.notes))
         used = list(paired.columns)
 
-    ignored = _refuse_knapsacks(content, len(grid.rows) - 1, options)
+    counts = _knapsack_fields(content, len(grid.rows) - 1)
+    if counts and options.capacity is None:
+        grid = _from_mapping({key: value for key, value in source.items() if str(key) not in counts}, kind, options)
+        return replace(grid, knapsacks=_stated_knapsacks(content, counts, grid, options))
+    ignored = [Ignored("limit", key, None if "knapsack" in options.given else "maximum") for key in counts]
     used = [*used, *(each.title for each in ignored)]
     fields = _fields({key: value for key, value in content.items() if key not in used})
     return replace(grid, fields=tuple(fields), limits=tuple(limits), ignored=tuple(ignored))
