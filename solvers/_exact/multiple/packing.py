@@ -219,6 +219,15 @@ def _new_packing(progress: Progress, assignment: Integers) -> _Packing:
     )
 
 
+def _usual_work(packing: _Packing) -> float:
+    """Return how many subsets one try may look at. Few items need few steps, and each knapsack needs at least one."""
+    knapsacks = len(packing.rooms)
+    partners = min(knapsacks, _MOST_PARTNERS) + _SHUFFLES * _SHUFFLE_PARTNERS
+    step_work = 3 * partners * 2 ** min(packing.width, int(packing.sizes.mean()) + 1)
+    steps = min(int(packing.sizes.sum()) ** 2 / 8, _SLICE_SUBSETS * max(1, knapsacks / 50) / step_work)
+    return max(steps, knapsacks) * step_work
+
+
 def pack(progress: Progress, selection: Flags, effort: float, start: Integers | None = None) -> bool:
     """Try to pack the selected items, and return whether they fit. Offer the result, after a repair if they do not.
 
@@ -227,10 +236,7 @@ def pack(progress: Progress, selection: Flags, effort: float, start: Integers | 
     assignment = np.full(len(selection), LEFT_OUT) if start is None else np.where(selection, start, LEFT_OUT)
     _spread(progress, assignment, np.flatnonzero(selection & (assignment == LEFT_OUT)))
     packing = _new_packing(progress, assignment)
-    knapsacks = len(packing.rooms)
-    step_work = 3 * (knapsacks + _SHUFFLES * _SHUFFLE_PARTNERS) * 2 ** min(packing.width, int(packing.sizes.mean()) + 1)
-    steps = 1 + int(packing.sizes.sum()) ** 2 // 8
-    left = int(effort * min(steps * step_work, _SLICE_SUBSETS * max(1, knapsacks / 50)))
+    left = int(effort * _usual_work(packing))
     overload = np.inf
     while left > 0 and packing.rooms.min() < 0 and not progress.is_over:
         done = _search(packing, min(left, _SLICE_SUBSETS))

@@ -26,7 +26,7 @@ _MOST_COLUMNS = 2**14
 _PROFIT_BITS = 36  # Profits are scaled so that the largest has so many bits.
 _PENALTY = 64.0  # A place that no pattern gives costs so many times the largest profit, so the LP is always feasible.
 _LEAST_GAIN = 2**12  # A new pattern must gain this much, in scaled profit.
-_PATTERNS_PER_ROW = 12  # With more than so many, the LP is built anew from the most useful ones.
+_PATTERNS_PER_ROW = 9  # With more than so many, the LP is built anew from the most useful ones.
 _SETTINGS = "use_preprocessing: false use_scaling: false allow_simplex_algorithm_change: true"
 
 
