@@ -55,7 +55,9 @@ def _cases(folder: Path, sample: int | None) -> list[_Case]:
 def _generated(size: int, knapsacks: int, largest: int) -> solvers.MultipleKnapsack:
     rng = np.random.default_rng(0)
     profits, weights = rng.integers(1, largest, (2, size))
-    return solvers.MultipleKnapsack(profits, weights, rng.integers(40, 60, knapsacks) * weights.sum() // (100 * knapsacks))
+    return solvers.MultipleKnapsack(
+        profits, weights, rng.integers(40, 60, knapsacks) * weights.sum() // (100 * knapsacks)
+    )
 
 
 def _warm_up() -> None:

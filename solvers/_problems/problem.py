@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers._checks.selections import Selections
+from solvers._common import clock
 from solvers._common.errors import InputError
 from solvers._common.numbers import Integers, Number, unscale
 from solvers._problems.answer import Answer
@@ -110,6 +111,10 @@ class Problem(ABC):
     def lay_out(self) -> Layout:
         """Return the problem as kernels read it. This imports Numba."""
         raise InputError(f"the {self.title} problem has no repair, and no layout for kernels")
+
+    def evaluator(self) -> Any:
+        """Return what a search uses to repair and to evaluate many selections. This imports Numba."""
+        return clock.imported("solvers._kernels.evaluator").Evaluator(self.lay_out())
 
     def as_input(self) -> str:
         """Return the text that a solver reads if it is a program."""

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from solvers._common import clock
 from solvers._common.errors import InvalidSelectionError
 from solvers._common.numbers import Integers
-from solvers._problems import MultipleKnapsack, Problem
+from solvers._problems import Problem
 from solvers._runs.budget import Budget
 from solvers._runs.progress import ProgressLog, ReplayBudget
 from solvers._runs.stall import StallWatch
@@ -364,9 +364,7 @@ class Search:
 
     @cached_property
     def _evaluator(self) -> "Evaluator":
-        if isinstance(self._problem, MultipleKnapsack):
-            return self._problem.evaluator()
-        return clock.imported("solvers._kernels.evaluator").Evaluator(self._problem.lay_out())
+        return self._problem.evaluator()
 
     def _as_bits(self, selection: ArrayLike) -> NDArray[np.bool_]:
         best = self._best

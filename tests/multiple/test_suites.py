@@ -54,7 +54,13 @@ def test_a_suite_stores_rechecks_replays_and_reports_assignments(folder):
         folder.write(name, text)
     folder.run("run", "s.toml", "--out", "out", "--workers", "1", status=1)  # `silent` fails.
     runs = pipeline.load(folder / "out").runs.groupby("label").first()
-    assert runs["profit"].dropna().to_dict() == {"exact": 16, "greedy": 14.5, "ortools": 16, "program": 15.5, "repairer": 16}
+    assert runs["profit"].dropna().to_dict() == {
+        "exact": 16,
+        "greedy": 14.5,
+        "ortools": 16,
+        "program": 15.5,
+        "repairer": 16,
+    }
     assert "`assigned` line must give a knapsack" in runs.loc["silent", "error"]
     best = runs.loc["program"]
     assert (list(best["selected"]), list(best["assigned"]), best["weight"]) == ([1, 2, 4, 5], [0, 1, 0, 0], 1.1)
