@@ -19,6 +19,7 @@ from pipeline._instances.formats.plain import read_plain
 from pipeline._instances.formats.unbounded import PYASUKP, read_pyasukp
 from pipeline._instances.generators import PISINGER_CLASSES
 from pipeline._instances.instance import Instance
+from pipeline._instances.knapsacks import for_largest_knapsack, with_knapsacks
 from pipeline._instances.marks import given_capacity
 from pipeline._instances.options import FLAGS, ReadOptions, how_to_set
 from pipeline._instances.reading import CapacitySource, Reading
@@ -63,6 +64,7 @@ def read(source: Any, **options: Any) -> list[Instance]:
     if isinstance(source, str | os.PathLike):
         instances = read_file(Path(source), chosen)
     else:
+        chosen = for_largest_knapsack(chosen)
         instances = _finished(_within_memory(lambda: _read_object(source, chosen)), chosen, is_text=False)
     for message in dict.fromkeys(message for instance in instances for message in _warnings(instance)):
         warnings.warn(message, InputWarning, stacklevel=2)
@@ -82,7 +84,7 @@ def _warnings(instance: Instance) -> list[str]:
 def read_file(path: Path, options: ReadOptions) -> list[Instance]:
     """Return the instances in a file. What the user should know is in their notes, and no warning is raised."""
     try:
-        instances = _within_memory(lambda: _detect_and_read(path, options))
+        instances = _within_memory(lambda: _detect_and_read(path, for_largest_knapsack(options)))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     return [replace(each, source=str(path), family=_family(each, path)) for each in instances]
@@ -107,7 +109,8 @@ def _unused_options(reading: Reading, options: ReadOptions, is_text: bool) -> li
 
 
 def _finished(instances: list[Instance], options: ReadOptions, is_text: bool) -> list[Instance]:
-    """Add the notes on unused options, once for the source, and on rounding."""
+    """Add the user's knapsacks, the notes on unused options (once for the source), and those on rounding."""
+    instances = [with_knapsacks(each, options, CapacitySource("option", "--knapsack")) for each in instances]
     if instances and (first := instances[0]).reading:
         instances = [
             replace(first, notes=(*first.notes, *_unused_options(first.reading, options, is_text))),
@@ -147,11 +150,19 @@ def _by_source_rows(instance: Instance, index: Sequence[Any] | None) -> Instance
     return replace(instance, positions=positions, reading=replace(instance.reading, index=index))
 
 
+def _read_grid(grid: Grid, name: str, options: ReadOptions) -> Instance:
+    if grid.knapsacks is None:
+        return read_table(grid, name, options)
+    field, capacities = grid.knapsacks
+    options = for_largest_knapsack(replace(options, knapsack=capacities))
+    return with_knapsacks(read_table(grid, name, options), options, CapacitySource("field", field))
+
+
 def _read_tables(grids: list[Grid], name: str, options: ReadOptions) -> list[Instance]:
     instances = []
     for serial, grid in enumerate(grids, 1):
         try:
-            instances.append(read_table(grid, f"{name}#{serial}" if len(grids) > 1 else name, options))
+            instances.append(_read_grid(grid, f"{name}#{serial}" if len(grids) > 1 else name, options))
         except InputError as error:
             if grid.sheet:
                 raise InputError(f"sheet {grid.sheet!r}: {error}") from None

@@ -61,6 +61,10 @@ def test_as_many_capacities_as_items_are_no_column():
     assert (instance.problem.knapsacks, instance.reading.ignored) == (3, ())
 
 
+def test_properties_are_not_taken_for_names_of_knapsacks():
+    assert one(ITEMS | {"knapsacks": {"capacity": 7, "count": 1}}).problem.spelt_out().endswith(", 7)")
+
+
 def test_a_list_of_weights_for_each_capacity_stays_multidimensional():
     assert one({"values": [6, 5], "weights": [[5, 4], [1, 2]], "capacities": [7, 5]}).problem.kind == "mkp"
 
@@ -71,7 +75,7 @@ def test_a_list_of_weights_for_each_capacity_stays_multidimensional():
         (PARCELS, {"limit": "count<=2"}, "cannot be combined with --limit"),
         (PARCELS, {"quantity": 2, "must": "parcel"}, "cannot be combined with --quantity, --must"),
         ("Max volume,3\nvalue,weight,volume\n1,2,3\n", {"weight": "weight"}, "also stated: volume<=3"),
-        ("group,value,weight\na,1,1\na,2,2\na,3,3\n", {}, "one item of each group"),
+        ("group,value,weight\na,1,1\na,2,2\na,7,4\n", {}, "one item of each group"),
         (PARCELS, {"capacity": 7}, "but not both"),
         (PARCELS, {"knapsack": ["van=7", "van=5"]}, "two knapsacks are called 'van'"),
         (PARCELS, {"knapsack": ["van=-7"]}, "capacity of van"),

@@ -56,7 +56,7 @@ def test_a_suite_stores_rechecks_replays_and_reports_assignments(folder):
     runs = pipeline.load(folder / "out").runs.groupby("label").first()
     assert runs["profit"].dropna().to_dict() == {
         "exact": 16,
-        "greedy": 14.5,
+        "greedy": 13.5,
         "ortools": 16,
         "program": 15.5,
         "repairer": 16,
@@ -66,7 +66,7 @@ def test_a_suite_stores_rechecks_replays_and_reports_assignments(folder):
     assert (list(best["selected"]), list(best["assigned"]), best["weight"]) == ([1, 2, 4, 5], [0, 1, 0, 0], 1.1)
     folder.call("verify", "out")
     folder.call("replay", "out", runs.loc["repairer", "run_id"])
-    assert "multiple knapsack" in (folder / "out/report/report.html").read_text().lower()
+    assert "multiple knapsack" in (folder / "out/report/index.html").read_text().lower()
 
 
 @pytest.mark.parametrize(

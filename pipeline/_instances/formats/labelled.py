@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from pipeline._instances.formats.lines import Line, columns_of, count_at, expect_count, numbers, split_lines, value_at
+from pipeline._instances.formats.multiple import is_multiple, read_multiple
 from pipeline._instances.formats.orlib import SAC94, is_orlib, read_orlib, read_sac94
 from pipeline._instances.formats.ruled import is_conflict_list, is_mmkp, read_conflict_list, read_mmkp
 from pipeline._instances.formats.zitzler import ZITZLER, read_zitzler
@@ -91,5 +92,6 @@ LABELLED_FORMATS = {
     "conflicts": LabelledFormat(
         is_conflict_list, read_conflict_list, has_signature=False, needs_whole_text=True, gives_tables=True
     ),
+    "several-knapsacks": LabelledFormat(is_multiple, read_multiple, has_signature=False),
     "orlib": LabelledFormat(is_orlib, read_orlib, has_signature=False),
 }

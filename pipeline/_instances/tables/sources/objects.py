@@ -9,13 +9,15 @@ from pipeline._instances.numerals import numeral
 from pipeline._instances.options import SEVERAL_KNAPSACKS, ReadOptions
 from pipeline._instances.reading import Ignored
 from pipeline._instances.tables.grids import Grid, check_size, filled
-from pipeline._instances.tables.labels import counts_knapsacks, limit_in, word_set, words
+from pipeline._instances.tables.labels import counts_knapsacks, keyword, limit_in, word_set, words
 from pipeline._instances.tables.roles import SUBSET_SUM, matches, names_both
 from pipeline._instances.tables.sources.frames import from_columns
 from pipeline._instances.tables.sources.keyed import KEY_TITLE, Cells, pair
-from pipeline._instances.tables.vocabulary import CAPACITY_WORDS, KNAPSACKS
+from pipeline._instances.tables.vocabulary import CAPACITY_WORDS, HEADERS, ITEM_COUNTS, KNAPSACKS
 from solvers import InputError
 from solvers._problems.multiple import default_name
+
+_PROPERTIES = {"count", "number", "quantity", *ITEM_COUNTS, *HEADERS["weight"]}  # These are no names of knapsacks.
 
 
 def _plain(value: Any) -> Any:
@@ -84,7 +86,7 @@ def _knapsack_fields(content: dict[str, Any], items: int) -> dict[str, int]:
         if isinstance(value, list) and is_capacity:
             is_column = len(value) == items and key.lower() != "capacities" and not word_set(key) & KNAPSACKS
             counts[key] = 1 if is_column else len(filled(value))
-        elif counts_knapsacks(key) and isinstance(value, int | list | Mapping):
+        elif counts_knapsacks(key) and (isinstance(value, int | list) or _capacities(value)):
             counts[key] = value if isinstance(value, int) else len(value)
     return {key: count for key, count in counts.items() if count > 1}
 
@@ -99,8 +101,15 @@ def _capacities(cells: Any) -> dict[str, Any] | None:
             fields = {str(key).lower(): value for key, value in cell.items()}
             name = fields.pop("name", fields.pop("id", name))
             cell = fields["capacity"] if list(fields) == ["capacity"] else None
+        elif limit_in(str(name)) or keyword(str(name)) in _PROPERTIES:
+            return None
         capacities[str(name) or default_name(number)] = cell
     return capacities if len(capacities) == len(cells) and all(map(numeral, capacities.values())) else None
+
+
+def _describes_knapsacks(key: str, cells: Cells) -> bool:
+    has_capacity = isinstance(cells, list) and _are_all(cells, Mapping) and "capacity" in cells[0]
+    return counts_knapsacks(key) and bool(has_capacity or _capacities(cells))
 
 
 def _stated_knapsacks(
@@ -156,7 +165,7 @@ def _from_mapping(source: Mapping[Any, Any], kind: str, options: ReadOptions) ->
     content = {str(key): _plain(value) for key, value in source.items()}
     limits = _spread_dimensions(content, options)
     named = {key: value for key, value in content.items() if isinstance(value, list | Mapping)}
-    named = {key: cells for key, cells in named.items() if not (counts_knapsacks(key) and _capacities(cells))}
+    named = {key: cells for key, cells in named.items() if not _describes_knapsacks(key, cells)}
     records = [key for key, cells in named.items() if _are_all(cells, Mapping)]
     if len(records) > 1:
         records = [key for key in records if _number_titles(list(map(str, _members(named[key])[0])), options)]
