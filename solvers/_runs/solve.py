@@ -117,9 +117,31 @@ def solve(
     time_limit: float | str | None = None,
     memory: int | str | None = None,
 ) -> Solution:
-    """Solve one problem or instance in this process, with a solver's name or a function decorated by `solver`.
+    """Solve one problem in this process, and recheck the answer.
 
-    Raise InfeasibleError if no selection meets its rules, and TimeoutError if that stayed undecided.
+    Args:
+        problem: A problem, or an `Instance` from `pipeline.read`.
+        solver: The name of a solver, or a function that `solver` has decorated.
+        params: Values for the solver's parameters.
+        seed: The seed of a stochastic solver.
+        evaluations: The most evaluations, as a number or as a size such as "100*items".
+        time_limit: The most time, in seconds or as a text such as "500ms" or "5m".
+        memory: The most memory for tables and states, in bytes or as a text such as "4GiB".
+
+    Returns:
+        The best selection that was found. Its `optimal` says whether it is proved to be the best. If numbers were
+        rounded to fit 64 bits, there is also an `InputWarning`.
+
+    Raises:
+        InputError: An argument is wrong, or the solver does not take this type of problem.
+        InfeasibleError: No selection meets the rules.
+        TimeoutError: The run ended with no selection found and none ruled out.
+
+    Example:
+        >>> from solvers import Knapsack, solve
+        >>> best = solve(Knapsack([9, 11, 13], [6, 5, 9], 14), time_limit="10s")
+        >>> best.selected, best.profit, best.optimal
+        ([1, 2], 24, True)
     """
     problem = accepted(problem)
     request = SolveRequest(find(solver), params, seed, evaluations, time_limit, memory)
@@ -138,9 +160,29 @@ def solve_many(
     time_limit: float | str | None = None,
     memory: int | str | None = None,
 ) -> list[Solution]:
-    """Return what `solve` gives for each problem, with the limits for each. `exact` takes 0-1 problems in batches.
+    """Solve many problems in this process.
 
-    An error has a note that says which problem it came from.
+    `exact` takes 0-1 problems in compiled batches, and shares the `seconds` of a batch evenly among its solutions.
+
+    Args:
+        problems: The problems or instances.
+        solver: As for `solve`.
+        params: As for `solve`.
+        seed: The seed for each problem.
+        evaluations: The most evaluations for each problem.
+        time_limit: The most time for each problem.
+        memory: The most memory for each problem.
+
+    Returns:
+        What `solve` gives for each problem, in the same order.
+
+    Raises:
+        Exception: Whatever `solve` raises, with a note that says which problem it came from.
+
+    Example:
+        >>> from solvers import Knapsack, solve_many
+        >>> [best.profit for best in solve_many(Knapsack([9, 11, 13], [6, 5, 9], room) for room in (5, 11, 14))]
+        [11, 20, 24]
     """
     request = SolveRequest(find(solver), params, seed, evaluations, time_limit, memory)
     solutions: dict[int, Solution] = {}
