@@ -19,7 +19,7 @@ from solvers._kernels.arrays import Bits, copy
 from solvers._kernels.compile import inline
 from solvers._kernels.operators import in_problem_order
 from solvers._problems.problem import Layout
-from solvers._runs.search import Search
+from solvers._runs.search import Search, follows_progress
 
 _EVALUATIONS, _LIMIT, _BEST, _LOGGED, _HANDED_OVER = range(5)
 _LOG_SIZE = 2**14
@@ -159,7 +159,7 @@ def slices(search: Search, layout: Layout | None, tally: Tally) -> Iterator[int]
         if search.done:
             _open_counters.pop(search, None)
             return
-        if search.progress_log.readings:
+        if follows_progress(search):
             # A schedule changes between slices, so their lengths shape the result and must repeat in a replay.
             before = progress
             progress = search.progress

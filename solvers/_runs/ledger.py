@@ -77,7 +77,7 @@ class Ledger(Search):
             stop_reason=self._why_stopped(),
             trace=[(count, moment, profit + offset) for count, moment, profit in self._trace],
             details=self._details,
-            progress_steps=self.progress_log.steps or None,
+            progress_steps=self._progress_log.steps or None,
         )
 
     def why_cut_short(self) -> str:

@@ -130,11 +130,10 @@ class Search:
         is_replay = given is not self._budget  # Its limit may only mark where the clock stopped the original run.
         limit = min(given.evaluations or UNLIMITED, self._planned) if is_replay else self._limit
         share = self._evaluations / limit if limit < UNLIMITED else 0.0
-        return self.progress_log.read(min(share, 1.0), self.seconds / given.seconds if given.seconds else 0.0)
+        return self._progress_log.read(min(share, 1.0), self.seconds / given.seconds if given.seconds else 0.0)
 
     @cached_property
-    def progress_log(self) -> ProgressLog:
-        """The readings of `progress`. This is for our own code, and no part of the public interface."""
+    def _progress_log(self) -> ProgressLog:
         return ProgressLog(self._budget)
 
     @property
@@ -406,3 +405,8 @@ class Search:
             rows = np.flatnonzero(profits > self._best_profit).tolist()
             self.adopt(population[profits.argmax()], [(before + row + 1, seconds, profits[row]) for row in rows])
         return profits
+
+
+def follows_progress(search: Search) -> bool:
+    """Return whether the solver has read `search.progress`. This is no method, so that it is not public."""
+    return search._progress_log.readings > 0  # noqa: SLF001
