@@ -45,8 +45,9 @@ def _new_bests(data: ReportData) -> list[str]:
             shown(in_units(fact[name], fact["profit_decimals"]), "exact")
             for name in ("best_found", "best_known_scaled")
         )
+        side = "above" if fact["best_found"] > fact["best_known_scaled"] else "below"
         found.append(
-            f"New best on {fact['instance']}: {_finder(data, str(key), fact['best_found'])} found {ours}, above the "
+            f"New best on {fact['instance']}: {_finder(data, str(key), fact['best_found'])} found {ours}, {side} the "
             f"best-known {theirs} ({fact['best_known_source']}). Later papers may have more."
         )
     return found

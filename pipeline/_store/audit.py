@@ -149,16 +149,18 @@ class Audit:
 
 
 def new_bests(results: Stored) -> list[str]:
-    """Return a message for each instance on which a stored run is above the best-known value."""
+    """Return a message for each instance on which a stored run is better than the best-known value."""
     table = results.instance_table([*FEATURES, *BEST_KNOWN])
     if "best_known" not in table.column_names:
         return []
     found = []
     for row in table.filter(table["best_known"].is_valid()).to_pylist():
-        profits = row["lower_bound_scaled"] or 0, row["best_known_scaled"]
-        if profits[0] > profits[1]:
-            ours, theirs = (plain_text(unscale(profit, row["profit_decimals"])) for profit in profits)
+        best = row["upper_bound_scaled" if row.get("minimize") else "lower_bound_scaled"]
+        known = row["best_known_scaled"]
+        if best is not None and (best < known if row.get("minimize") else best > known):
+            ours, theirs = (plain_text(unscale(profit, row["profit_decimals"])) for profit in (best, known))
+            side = "above" if best > known else "below"
             found.append(
-                f"New best on {row['instance']}: {ours}, above the best-known {theirs} ({row['best_known_source']})."
+                f"New best on {row['instance']}: {ours}, {side} the best-known {theirs} ({row['best_known_source']})."
             )
     return found

@@ -109,3 +109,13 @@ def test_the_settings_give_each_solvers_parameters_with_their_defaults_and_its_b
     table = pd.read_csv(real / "out/report/kp01-settings.csv").set_index("algorithm")
     assert table["budget"].tolist() == ["200 evaluations", "200 evaluations", "300 evaluations"]
     assert table["repeats"].tolist() == [1, 7, 7] and "swarm=30" in table.loc["bpso", "parameters"]
+
+
+def test_for_a_least_cost_a_lower_figure_is_the_better_one(folder, capsys):
+    table = folder.write("diet.csv", "name,cost,protein\na,4.5,10\nb,3,6\nc,5,12")
+    instances = [{"path": table, "minimize": "cost", "limit": ["protein >= 16"]}]
+    for value, expected in ((7, "is 7, below the optimum 7.5"), (8, "7.5, below the best-known 8")):
+        keys = suite(folder, f"instance,value\ndiet,{value}", "best_known", instances=instances, solvers=["exact"])
+        pipeline.run(keys, folder / "out", in_process=True)
+        assert expected in (folder / "out/report/summary.txt").read_text()
+        assert ("New best" in capsys.readouterr().err) == (value == 8)

@@ -5,13 +5,16 @@ import pandas as pd
 
 from pipeline._common.records import INFEASIBLE
 from pipeline._common.text import one_line
-from pipeline._report.data.objective import MAXIMISE, Objective, best_of, directions, merit
+from pipeline._report.data.objective import MAXIMISE, MINIMISE, Objective, best_of, directions, merit
 from pipeline._report.names import naturally
 from pipeline._store.instances import BEST_KNOWN, FEATURES
 from pipeline._store.stored import Stored
 
 _UNPROVED = "best found, not proved"
-_ABOVE_BEST_KNOWN = "best found, above the best known; not proved"
+_NEW_BEST = {
+    MAXIMISE: "best found, above the best known; not proved",
+    MINIMISE: "best found, below the best known; not proved",
+}
 
 
 def _features(results: Stored) -> pd.DataFrame:
@@ -56,7 +59,9 @@ def merged_instances(sources: list[Stored]) -> pd.DataFrame:
 
     unproved = instances["best_known_scaled"].where(instances["is_best_known"], best)
     instances["reference"] = instances["optimum_scaled"].where(instances["is_optimum"], unproved).astype("int64")
-    basis = pd.Series(_UNPROVED, instances.index, object).mask(instances["is_new_best"], _ABOVE_BEST_KNOWN)
+    basis = pd.Series(_UNPROVED, instances.index, object).mask(
+        instances["is_new_best"], instances["direction"].map(_NEW_BEST)
+    )
     credits = instances.loc[instances["is_best_known"], "best_known_source"]
     basis[credits.index] = [f"best known, not proved ({credit})" for credit in credits]
     instances["basis"] = known["optimum_source"].reindex(instances.index).where(instances["is_optimum"], basis)
