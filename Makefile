@@ -8,7 +8,7 @@ LOWEST := $(VENV)-lowest
 # The packages for the tests are installed without bytecode, so their first import must write it.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test test-clusters test-lowest lint
+.PHONY: run test test-clusters test-lowest lint docs references
 
 run: $(VENV)/.installed
 	$(BIN)/pipeline run suite
@@ -30,6 +30,13 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+
+# This builds the manual in site/, and fails on a broken link or anchor.
+docs: $(VENV)/.installed-dev
+	$(BIN)/mkdocs build
+
+references: $(VENV)/.installed-dev
+	$(BIN)/python -m tools.references
 
 $(VENV)/oldest-ray/.installed-$(OLDEST_RAY): | $(BIN)/pip
 	rm -rf $(@D)
@@ -54,5 +61,5 @@ $(VENV)/.installed: pyproject.toml setup.py constraints.txt | $(BIN)/pip
 	touch $@
 
 $(VENV)/.installed-dev: pyproject.toml setup.py constraints.txt | $(BIN)/pip
-	$(BIN)/pip install -q --no-compile -c constraints.txt -e '.[peers,cluster,s3,dev]'
+	$(BIN)/pip install -q --no-compile -c constraints.txt -e '.[peers,cluster,s3,docs,dev]'
 	touch $@ $(VENV)/.installed

@@ -130,6 +130,6 @@ class Folder:
             with chdir(self.path), redirect_stdout(out), redirect_stderr(errors), pytest.raises(SystemExit) as ending:
                 main()
         out, errors = (stream.buffer.getvalue().decode() for stream in (out, errors))
-        assert (ending.value.code or 0) == status, out[-2000:] + errors
+        assert status in (None, ending.value.code or 0), out[-2000:] + errors
         assert "Traceback" not in errors
-        return subprocess.CompletedProcess(arguments, status, out, errors)
+        return subprocess.CompletedProcess(arguments, ending.value.code or 0, out, errors)

@@ -16,8 +16,6 @@ class Instance:
         name: Its name in results and reports.
         problem: The problem.
         family: The group in which the report puts it.
-
-    Attributes:
         source: The file or the generator that it came from.
         optimum: The optimum that the source states, in your units, or None.
         item_names: The name of each item, or None.

@@ -48,17 +48,27 @@ _UNREADABLE = {
 
 
 def read(source: Any, **options: Any) -> list[Instance]:
-    """Return the instances in a file or in Python data.
+    """Read the instances in a file or in Python data.
 
-    `source` is a path, a DataFrame, a Series of amounts, a list of records or a mapping of columns. The options are
-    the reading flags of `pipeline solve`, with `_` for `-`: `capacity`, `profit`, `weight`, `limit`, `per` and so on.
+    An `InputWarning` names each row that is left out, and each unused column that looks like a rule.
 
-    Input that is wrong, or that can be read in two ways, raises `InputError` with the option that settles it. An
-    `InputWarning` names each row that is left out, and each unused column that looks like a rule.
+    Args:
+        source: A path, a DataFrame, a Series of amounts, a list of records or a mapping of columns.
+        **options: The reading flags of `pipeline solve`, with `_` for `-`: `capacity`, `profit`, `weight`, `limit`,
+            `skip_rows` and so on.
 
-        (instance,) = pipeline.read(frame, capacity=6)
-        best = solvers.solve(instance)
-        frame.iloc[instance.positions_of(best)]
+    Returns:
+        The instances. A table gives a list of one.
+
+    Raises:
+        InputError: The input is wrong, or can be read in two ways. The message names the option that settles it.
+
+    Example:
+        >>> import pipeline, solvers
+        >>> table = {"name": ["tea", "bun", "jam"], "value": [1, 2, 9], "cost": [3, 2, 4]}
+        >>> (instance,) = pipeline.read(table, capacity=6)
+        >>> instance.labels_of(solvers.solve(instance))
+        ['bun', 'jam']
     """
     chosen = ReadOptions.of(options)
     if isinstance(source, str | os.PathLike):

@@ -3,10 +3,14 @@
 Submitting from inside another job is tested in test_slurm.py, where the jobs run to their end.
 """
 
+import re
+import shlex
+
 import pytest
 
+from tests.manual import blocks, commands, is_shown_as
 from tests.pipeline.slurm_cluster import CONFIG, needs_daemon, two_nodes
-from tests.support import needs_namespaces, wait_until
+from tests.support import ROOT, needs_namespaces, wait_until
 
 pytestmark = [pytest.mark.slow, needs_namespaces, *map(needs_daemon, ("slurmd", "slurmdbd", "mariadbd"))]
 
@@ -127,3 +131,16 @@ def test_a_job_is_found_when_sbatch_prints_no_id(cluster, submit):
 )
 def test_what_slurm_refuses_is_passed_on(submit, options, message):
     assert message in submit(*options, status=2).stderr
+
+
+def test_the_tutorials_submission_gives_the_output_shown(cluster, submit, folder):
+    tutorial = blocks(ROOT / "docs/tutorial-paper.md")
+    for block in tutorial:
+        if block.file:
+            folder.write(block.file, block.text)
+    ((command, shown),) = commands(next(block.text for block in tutorial if "$ pipeline slurm" in block.text))
+    done = cluster.run(*shlex.split(command), cwd=folder.path, env={"PYTHONPATH": str(folder.path)})
+    # The job's id and its memory depend on the site.
+    shown = re.sub(r"(?m)(?<=job )1|(?<=scancel )1|^1$", done.stdout.strip(), shown)
+    output, shown = (re.sub(r"[\d.]+ GiB", "GiB", text) for text in (done.stderr + done.stdout, shown))
+    assert is_shown_as(output, shown), output

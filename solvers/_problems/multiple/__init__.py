@@ -97,6 +97,7 @@ class MultipleKnapsack(LinearProblem):
     how full each knapsack is.
 
     Example:
+        >>> from solvers import MultipleKnapsack, solve
         >>> solution = solve(MultipleKnapsack([6, 5, 4, 3], [5, 4, 3, 3], {"van": 7, "car": 5}))
         >>> solution.profit, solution.selected, solution.assigned
         (15, [0, 1, 2], [1, 0, 0])
