@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from benchmarks import driver, evolution, exact, overhead, own_solvers, reading, rules, tables
+from benchmarks import driver, evolution, exact, loops, overhead, own_solvers, reading, rules, tables
 from benchmarks.measure import Options
 from pipeline._common.versions import machine
 
@@ -17,6 +17,9 @@ PARTS = {
     "dp": tables.dynamic_programs,
     "exact": exact.pisinger_classes,
     "call": exact.small_calls,
+    "floats": loops.float_calls,
+    "columns": loops.column_generation,
+    "first-call": loops.first_call,
     "hard": exact.hard_files,
     "exact-dkp": exact.discounted,
     "million": exact.million,

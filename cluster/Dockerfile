@@ -13,6 +13,8 @@ USER knapsack
 WORKDIR /home/knapsack
 # Without this file a Ray head asks the cloud metadata address where it is.
 RUN echo '{}' > ray_bootstrap_config.yaml
+# The code is for the processor of the machine that builds the image. On another kind, solvers compile on first use.
+RUN pipeline compile
 ENV RAY_USAGE_STATS_ENABLED=0 \
     RAY_USAGE_STATS_REPORT_URL=http://127.0.0.1:9 \
     RAY_grpc_client_keepalive_time_ms=10000 \

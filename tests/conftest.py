@@ -4,6 +4,7 @@ from unittest.mock import patch
 import pytest
 from hypothesis import settings
 
+from solvers._runs.first_calls import act_as_worker
 from tests.support import FONTS, KERNELS, Folder
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=150)
@@ -12,6 +13,7 @@ settings.load_profile("seeded")
 # The tests start Python hundreds of times, in many homes. All share one cache of bytecode, kernels and fonts.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 os.environ.update(NUMBA_CACHE_DIR=KERNELS, MPLCONFIGDIR=FONTS)
+act_as_worker()  # Whatever the cache holds, this process tests compiled code.
 
 
 @pytest.fixture

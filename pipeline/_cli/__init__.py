@@ -8,6 +8,7 @@ import warnings
 import click
 
 from pipeline._cli.bundle import bundle
+from pipeline._cli.compile import compile_command
 from pipeline._cli.discover import fetch, generate, init, list_command
 from pipeline._cli.inspection import replay, status, verify
 from pipeline._cli.reporting import report
@@ -20,7 +21,22 @@ from solvers import InputError, InputWarning
 
 
 @click.group(
-    commands=[run, slurm, tune, solve, report, status, verify, replay, bundle, list_command, generate, fetch, init],
+    commands=[
+        run,
+        slurm,
+        tune,
+        solve,
+        report,
+        status,
+        verify,
+        replay,
+        bundle,
+        list_command,
+        generate,
+        fetch,
+        init,
+        compile_command,
+    ],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="knapsack-pipeline")

@@ -1,4 +1,3 @@
-from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -9,7 +8,6 @@ from pipeline._cli.settings import parse_settings
 from pipeline._cli.solver_option import find_solver, read_as_custom, running
 from pipeline._common.text import say, warn
 from solvers import InfeasibleError, InputError, Solution
-from solvers._common import clock
 from solvers._common.errors import UndecidedError
 from solvers._runs.registry import find
 from solvers._runs.solve import SolveRequest
@@ -18,12 +16,6 @@ from solvers._runs.top import Ranking, rank
 if TYPE_CHECKING:
     from pipeline._cli.watcher import Watcher
     from pipeline._instances.instance import Instance
-
-
-@cache
-def _mention_compiling(event: str) -> None:
-    if event == "compile":
-        say("Compiling the solver; this happens once")
 
 
 def _check_output(output: Path, file: Path) -> None:
@@ -129,7 +121,6 @@ def solve(
     form = answer_json if in_json else answer
     answers = []
     status = 0
-    clock.observers.append(_mention_compiling)
     instances = read_as_custom(file, problem, options) if problem else read(file, **options)
     for instance in instances:
         for note in instance.notes:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from decimal import ROUND_CEILING, ROUND_HALF_EVEN, Decimal
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -48,7 +48,7 @@ class Digits(NamedTuple):
             chosen = self.places == places
             digits = self.digits[chosen]
             if places > decimals:
-                result[chosen] = _divided(digits, places - decimals, rounding)
+                result[chosen] = divided(digits, places - decimals, rounding)[0]
             elif int(digits.max()) * 10 ** (decimals - places) > limit:
                 return None
             elif digits.any():
@@ -57,12 +57,17 @@ class Digits(NamedTuple):
         return result if total <= limit else None
 
 
-def _divided(digits: NDArray[np.int64], places: int, rounding: str) -> NDArray[np.int64]:
-    divisor = min(10**places, 4 * 10**MOST_DIGITS)  # anything larger rounds the same way
-    whole, rest = np.divmod(digits, divisor)
+def divided(digits: NDArray[np.int64], places: int, rounding: str) -> tuple[NDArray[np.int64], NDArray[Any]]:
+    """Return numbers of either sign below 2^62, divided by `10**places` and rounded, and the remainders."""
+    divisor = 10**places
+    numbers = digits if places <= MOST_DIGITS else digits.astype(object)
+    whole = numbers // divisor
+    rest = numbers - whole * divisor
     if rounding == ROUND_CEILING:
-        return whole + (rest > 0)
-    return whole + (2 * rest + whole % 2 > divisor)
+        whole += rest > 0
+    elif rounding == ROUND_HALF_EVEN:
+        whole += rest + (whole & 1) > divisor // 2  # This is right because the divisor is even.
+    return whole.astype(np.int64, copy=False), rest
 
 
 def from_texts(texts: Iterable[str]) -> Digits | None:

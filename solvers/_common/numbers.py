@@ -1,7 +1,7 @@
 """Exact conversion between a user's decimals and the 64-bit integers that solvers work on."""
 
 import struct
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Context, Decimal, InvalidOperation
@@ -31,6 +31,10 @@ class Scaled:
     values: Integers
     decimals: int = 0
     rounded: int = 0
+
+
+# Once its kernel is loaded, `_kernels.decimals` is listed here. It gives the same results as the code below, or None.
+float_scalers: list[Callable[[Any, str, bool], Scaled | None]] = []
 
 
 def exact(value: Any, place: str, signed: bool = False) -> Number:
@@ -72,6 +76,8 @@ def scale(values: Iterable[Any] | Scaled, name: str, rounding: str, signed: bool
         return values
     if (whole := plainly_whole(values)) is not None:
         return Scaled(whole)
+    if float_scalers and (scaled := float_scalers[0](values, rounding, signed)):
+        return scaled
     array = np.asarray(values) if hasattr(values, "__array__") else _as_array(list(values))
     if array.ndim == 0:
         raise InputError(f"{name}s must be a list of numbers, not {values!r}")
@@ -92,7 +98,7 @@ def plainly_whole(values: Any) -> Integers | None:
 
     This is in every small solve.
     """
-    if type(values) is list and set(map(type, values)) == {int}:
+    if type(values) is list and values and type(values[0]) is int and set(map(type, values)) == {int}:
         whole = np.empty(len(values), np.int64)
         try:
             struct.pack_into(f"{len(values)}Q", whole.data, 0, *values)
@@ -101,9 +107,19 @@ def plainly_whole(values: Any) -> Integers | None:
         return whole if sum(values) <= SUM_LIMIT else None
     if type(values) is np.ndarray and values.ndim == 1 and values.dtype.kind in "iu" and len(values):
         whole = values.astype(np.int64)
-        largest = whole.item(whole.view(np.uint64).argmax())  # a negative number looks huge
-        return whole if 0 <= largest <= SUM_LIMIT // len(whole) else None
+        most = whole.item(whole.view(np.uint64).argmax())  # a negative number looks huge
+        return whole if 0 <= most <= SUM_LIMIT // len(whole) else None
     return None
+
+
+def largest(values: Integers) -> int:
+    """Return the largest of the values, or 0 if there is none. For a short array, `max` takes several times as long."""
+    return values.item(values.argmax()) if len(values) else 0
+
+
+def smallest(values: Integers) -> int:
+    """Return the smallest of the values, or 0 if there is none."""
+    return values.item(values.argmin()) if len(values) else 0
 
 
 def scale_digits(column: Digits, name: str, rounding: str) -> Scaled:

@@ -22,6 +22,7 @@ from solvers._runs.registry import Solver, built_in
 from solvers._runs.search import Search
 
 MOST_BATCH_ITEMS = 2**16  # Beyond this, the overhead of a run is negligible and the buffers are too large to keep.
+_MOST_ITEMS_WITH_COPIES = 2**12
 _MOST_UNCOMPILED_ITEMS = 1000
 _NUMPY = "small.uncompiled"
 
@@ -98,3 +99,10 @@ def suits_batch_kernel(solver: Solver, params: Mapping[str, Any], problem: Probl
     """Return whether `small.batch` may solve the problem without the overhead of a run. The selection is the same."""
     is_plain_exact = solver.function is exact and not params
     return is_plain_exact and type(problem) is Knapsack and len(problem.profits) <= MOST_BATCH_ITEMS
+
+
+def suits_copies_kernel(solver: Solver, params: Mapping[str, Any], problem: Problem) -> bool:
+    """Return whether `small.copies` may turn the problem into one for `small.batch`. The selection is the same."""
+    if solver.function is not exact or params or type(problem) is not KnapsackWithRules:
+        return False
+    return problem.statement.one_capacity is not None and problem.size <= _MOST_ITEMS_WITH_COPIES

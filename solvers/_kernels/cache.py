@@ -20,7 +20,7 @@ _IMPORT_STATEMENT = re.compile(r"^ *((?:from|import) (?:solvers\b|\.)[\w., ]*(?:
 unchanging_folders: set[Path] = set()
 
 
-def _cache_root() -> Path:
+def cache_root() -> Path:
     return Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_path("knapsack-pipeline") / "kernels")
 
 
@@ -75,12 +75,12 @@ def cache_folder(file: str) -> Path | None:
     """Return the folder for a source file's kernels, or None if we could not tell when they are out of date."""
     path = Path(file)
     if path.is_relative_to(_PACKAGE):
-        return _cache_root() / fingerprint(path)
+        return cache_root() / fingerprint(path)
     for parent in path.parents:
         if parent in unchanging_folders:
-            return _cache_root() / f"{parent.name}-{fingerprint(_PACKAGE / 'kit.py')}"
+            return cache_root() / f"{parent.name}-{fingerprint(_PACKAGE / 'kit.py')}"
     return None
 
 
 def is_cache_empty() -> bool:
-    return next(_cache_root().glob(f"*/*{SUFFIX}"), None) is None
+    return next(cache_root().glob(f"*/*{SUFFIX}"), None) is None

@@ -12,13 +12,16 @@ from numba.extending import register_jitable
 
 from solvers._common import clock
 from solvers._kernels.cache import cache_folder
+from solvers._kernels.interpreter import Interpreter
 from solvers._kernels.kernel_files import KernelFiles
+from solvers._kernels.notice import CompileNotice
 from solvers._kernels.shortcuts import collecting_once, compiler_class
 
 # No fastmath: results must not depend on the CPU. Without the runtime (`_nrt`) a function cannot allocate, and
 # in return passes arrays on without counting references, which would cost more than a short loop does.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 _jit: Any = partial(numba.njit, pipeline_class=compiler_class())
+_notice = CompileNotice()
 
 
 class _StopClock(event.Listener):
@@ -30,8 +33,17 @@ class _StopClock(event.Listener):
 
 
 class _Announce(event.Listener):
-    def on_start(self, _: event.Event) -> None:
+    def on_start(self, started: event.Event) -> None:
         clock.announce("compile")
+        _notice.begin(str(started.data["dispatcher"].py_func.__module__))
+
+    def on_end(self, _: event.Event) -> None:
+        _notice.end()
+
+
+class _SpeakIfDue(event.Listener):
+    def on_start(self, _: event.Event) -> None:
+        _notice.speak_if_due()
 
     def on_end(self, _: event.Event) -> None:
         pass
@@ -40,6 +52,7 @@ class _Announce(event.Listener):
 # These events cover a plug-in's own kernels too.
 event.register("numba:compiler_lock", _StopClock())
 event.register("numba:compile", _Announce())
+event.register("numba:run_pass", _SpeakIfDue())
 
 # A first call does these 20 ms of imports before either event. `kernel` would hide them, but not for a plug-in's own.
 with clock.paused():
@@ -110,6 +123,29 @@ def either(function: Callable[..., Any]) -> Any:
     return register_jitable(_nrt=False, error_model="numpy")(function)
 
 
+def is_interpreted(dispatcher: Any, signature: Callable[[], tuple[Any, ...]]) -> bool:
+    """Return whether an active interpreter takes the kernel, because it is neither in memory nor on disk."""
+    interpreter = Interpreter.active.get()
+    if interpreter is None:
+        return False
+    if dispatcher not in interpreter.kernels:
+        types = signature()
+        files = dispatcher._cache
+        if types in dispatcher.overloads or (isinstance(files, KernelFiles) and files.has(types, dispatcher.targetctx)):
+            return False
+        interpreter.kernels.add(dispatcher)
+    return True
+
+
+def _code_for(dispatcher: Any, compile_for_args: Callable[..., Any], *arguments: Any) -> Any:
+    """Numba asks this when it has no code for the arguments, and calls what it gets."""
+    with clock.paused():
+        interpreter = Interpreter.active.get()
+        if interpreter and is_interpreted(dispatcher, lambda: tuple(map(numba.typeof, arguments))):
+            return partial(interpreter.call, dispatcher)
+        return compile_for_args(*arguments)
+
+
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile a function that Python calls. It is compiled on first use, and cached on disk.
 
@@ -136,7 +172,7 @@ def kernel(function: Callable[..., Any]) -> Any:
     folder = cache_folder(function.__code__.co_filename)
     if folder and not function.__closure__:  # a closure's values are compiled in, and differ from call to call
         hooked._cache = KernelFiles(function, folder)
-    hooked._compile_for_args = clock.paused()(hooked._compile_for_args)
+    hooked._compile_for_args = partial(_code_for, dispatcher, hooked._compile_for_args)
     hooked.compile = collecting_once()(hooked.compile)
     # Numba calls this only for kinds of argument that are new to it, and takes a millisecond over one of our tuples.
     hooked.typeof_pyval = clock.paused()(hooked.typeof_pyval)

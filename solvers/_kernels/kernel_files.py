@@ -5,6 +5,7 @@ signature is one file that appears whole, and a file that cannot be read or writ
 """
 
 import hashlib
+import os
 import pickle
 import secrets
 import sys
@@ -31,6 +32,9 @@ class KernelFiles(caching.NullCache):
         place = function.__module__, function.__qualname__, function.__code__.co_firstlineno
         key = repr((place, str(signature), codegen.magic_tuple(), numba.__version__, sys.version_info[:2]))
         return self._folder / f"{hashlib.sha256(key.encode()).hexdigest()[:24]}{SUFFIX}"
+
+    def has(self, signature: Any, context: Any) -> bool:
+        return os.access(self._file(signature, context.codegen()), os.R_OK)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         context.refresh()

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
@@ -17,3 +18,4 @@ def _product_less(context: Any, a: Any, b: Any, c: Any, d: Any) -> Any:
 
 
 product_less: Any = _product_less  # product_less(a, b, c, d) is a * b < c * d
+product_less.python_form = lambda a, b, c, d: np.bool_(int(a) * int(b) < int(c) * int(d))

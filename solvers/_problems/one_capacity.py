@@ -35,6 +35,10 @@ def dispersion(values: NDArray[Any]) -> float | None:
     return float(values.std() / values.mean()) if values.sum() > 0 else None
 
 
+def rounding_note(column: Scaled, how: str) -> str:
+    return f"{column.rounded} {how} to {column.decimals} decimals to fit 64-bit integers"
+
+
 class OneCapacity(LinearProblem):
     """Take at most one item from each group, within the capacity."""
 
@@ -60,7 +64,7 @@ class OneCapacity(LinearProblem):
         self.capacity = min(scale_one(stated, weight.decimals, ROUND_FLOOR), SUM_LIMIT)
         if profit.rounded or weight.rounded:
             self.rounding = "; ".join(
-                f"{column.rounded} {how} to {column.decimals} decimals to fit 64-bit integers"
+                rounding_note(column, how)
                 for column, how in ((profit, "profit(s) rounded"), (weight, "weight(s) rounded up"))
                 if column.rounded
             )

@@ -13,6 +13,8 @@ _PLAIN = {list, tuple, np.ndarray}
 
 def has_keys(column: Any) -> bool:
     """Return whether the column is a mapping or a pandas Series."""
+    if type(column) in _PLAIN:  # An abstract class is slow to ask.
+        return False
     return isinstance(column, Mapping) or (hasattr(column, "iloc") and getattr(column, "ndim", 0) == 1)
 
 

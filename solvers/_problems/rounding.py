@@ -7,12 +7,14 @@ its item is in no feasible selection. Such an item's number is then replaced by 
 import operator
 from collections.abc import Iterator, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN
+from functools import reduce
+from itertools import starmap
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers._common.numbers import SUM_LIMIT, Number, Scaled, exact, scale, scale_one
+from solvers._common.numbers import SUM_LIMIT, Number, Scaled, exact, scale, scale_one, smallest
 
 
 def _as_array(values: Any) -> NDArray[Any]:
@@ -21,7 +23,7 @@ def _as_array(values: Any) -> NDArray[Any]:
 
 def too_heavy(values: Any, column: Scaled, limit: Number) -> NDArray[np.bool_]:
     """Return which items exceed the limit in every selection, by their `values` before they were scaled to `column`."""
-    if column.values.min(initial=0) < 0:
+    if smallest(column.values) < 0:
         return np.zeros(len(column.values), np.bool_)
     is_over = column.values > max(-1, min(scale_one(limit, column.decimals, ROUND_FLOOR), SUM_LIMIT))
     if column.rounded and is_over.any() and not isinstance(values, Scaled):
@@ -36,7 +38,7 @@ def rescaled(
 
     An item that is out gets a profit of 0, or an amount that is at most one unit above the `limit`.
     """
-    if not column.rounded or not is_out.any() or isinstance(values, Scaled):
+    if not column.rounded or not np.count_nonzero(is_out) or isinstance(values, Scaled):
         return column
     numbers = _as_array(values)
     kept = scale(numbers[~is_out], "number", rounding, signed=True)
@@ -68,7 +70,7 @@ def for_possible_items(
     weights = [column for _, column, _ in rows]
     if not any(column.rounded for column in (profit, *weights)):
         return profit, weights, False
-    is_out = np.any([too_heavy(*row) for row in rows], axis=0)
+    is_out = reduce(operator.or_, starmap(too_heavy, rows))
     finer = [rescaled(values, column, ROUND_CEILING, is_out, capacity) for values, column, capacity in rows]
     finer_profit = rescaled(profits, profit, ROUND_HALF_EVEN, is_out)
     return finer_profit, finer, any(map(operator.is_not, (finer_profit, *finer), (profit, *weights)))

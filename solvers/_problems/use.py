@@ -3,6 +3,7 @@
 from decimal import Context, Decimal
 from typing import Literal, NamedTuple
 
+from solvers._common.amount import Amount
 from solvers._common.numbers import Number
 
 Sense = Literal["<=", ">=", "="]
@@ -22,4 +23,4 @@ class Use(NamedTuple):
     def slack(self) -> Number:
         """What is left of a maximum, or how far a minimum is exceeded."""
         gap = _EXACT.abs(_EXACT.subtract(Decimal(self.limit), Decimal(self.used)))
-        return int(gap) if gap == gap.to_integral_value() else gap.normalize(_EXACT)
+        return int(gap) if gap == gap.to_integral_value() else Amount(gap.normalize(_EXACT))

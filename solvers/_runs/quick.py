@@ -1,11 +1,11 @@
-"""The fast path from small 0-1 problems to their solutions by `exact`, which skips the set-up of a run.
+"""The fast path from small problems with one capacity to their solutions by `exact`, without the set-up of a run.
 
 It gives the selections that a run gives. A problem that the opening does not prove goes on as a run from there.
 """
 
+import operator
 from collections.abc import Callable, Sequence
 from functools import cache, partial
-from time import perf_counter
 from typing import Any
 
 import numba
@@ -14,15 +14,18 @@ import numpy as np
 from solvers._checks.recheck import find_fault
 from solvers._common import clock
 from solvers._common.errors import InvalidSelectionError
-from solvers._common.numbers import Integers
+from solvers._common.numbers import Integers, float_scalers
+from solvers._exact.choose import engine_for
 from solvers._exact.core.opening import FIRST_WORK, new_opening
 from solvers._exact.core.strategy import after_opening
-from solvers._exact.small import batch, batch_check
+from solvers._exact.small import batch, batch_check, copies
 from solvers._exact.small.batch import CAPACITY, CHOSEN, COLUMNS, PROFIT, START, STOP
-from solvers._problems import Knapsack, Problem
+from solvers._kernels import decimals
+from solvers._kernels.compile import is_interpreted
+from solvers._problems import Knapsack, KnapsackWithRules, Problem
 from solvers._problems.answer import Answer
 from solvers._runs.search import Search
-from solvers._runs.solution import Solution, proved
+from solvers._runs.solution import Solution, proved, with_copies
 
 # Runs a function as the solver of a problem, which has taken so many seconds already.
 Finish = Callable[[Problem, Callable[[Problem, Search], None], float], Solution]
@@ -61,20 +64,36 @@ def _take_buffers(size: int) -> _ScratchBuffers:
 
 
 @cache
-def _kernels() -> tuple[Callable[..., int], Callable[..., int]]:
-    """Return the compiled code itself, which does not check its arguments.
+def _signatures() -> dict[Any, tuple[Any, ...]]:
+    buffers = _ScratchBuffers(1)
+    items = numba.types.Array(numba.int64, 1, "C", readonly=True)
+    floats = numba.types.Array(numba.float64, 1, "A", readonly=True)
+    shared = items, items, numba.typeof(buffers.results), numba.typeof(buffers.selected), numba.int64
+    return {
+        batch.settle: (numba.typeof(buffers.space), *shared),
+        batch_check.recheck: shared,
+        decimals.scale_floats: (floats, numba.int64, numba.boolean, numba.typeof(buffers.selected)),
+    }
 
-    Numba takes longer to find it than it runs.
+
+_entries: list[tuple[Callable[..., int], Callable[..., int]]] = []
+
+
+def _kernels() -> tuple[Callable[..., int], Callable[..., int]]:
+    """Return the compiled code itself, which does not check its arguments. Numba takes longer to find it than it runs.
+
+    From then on, the floats of new problems are scaled by a kernel too.
     """
-    settle: Any = batch.settle
-    recheck: Any = batch_check.recheck
-    if not hasattr(settle, "compile"):  # under NUMBA_DISABLE_JIT
-        return settle, recheck
+    if _entries:
+        return _entries[0]
     with clock.paused():
-        buffers = _ScratchBuffers(1)
-        items = numba.types.Array(numba.int64, 1, "C", readonly=True)
-        shared = items, items, numba.typeof(buffers.results), numba.typeof(buffers.selected), numba.int64
-        return settle.compile((numba.typeof(buffers.space), *shared)), recheck.compile(shared)
+        is_compilable = hasattr(batch.settle, "compile")  # It is not under NUMBA_DISABLE_JIT.
+        if not is_compilable or is_interpreted(batch.settle, lambda: _signatures()[batch.settle]):
+            return batch.settle, batch_check.recheck
+        settle, recheck, scale_floats = (each.compile(signature) for each, signature in _signatures().items())
+    float_scalers.append(partial(decimals.scaled_by, scale_floats))
+    _entries.append((settle, recheck))
+    return settle, recheck
 
 
 def _unsound(problem: Knapsack, row: Integers, selected: Integers) -> InvalidSelectionError:
@@ -91,9 +110,9 @@ def solve_one(problem: Knapsack, finish: Finish) -> Solution:
     selected = buffers.selected
     results[0, STOP] = len(profits)
     results[0, CAPACITY] = problem.capacity
-    began = perf_counter()
+    began = clock.now()
     is_settled = settle(buffers.space, profits, weights, results, selected, FIRST_WORK)
-    seconds = perf_counter() - began
+    seconds = clock.now() - began
     if not is_settled:
         solution = buffers.finished(problem, results[0, CHOSEN], seconds, finish)
     elif recheck(profits, weights, results, selected, 1):
@@ -104,6 +123,39 @@ def solve_one(problem: Knapsack, finish: Finish) -> Solution:
         raise _unsound(problem, results[0], selected)
     _spare_buffers.append(buffers)
     return solution
+
+
+def solve_copies(problem: KnapsackWithRules, finish: Finish) -> Solution:
+    """Solve a problem whose statement has `one_capacity`, as the 0-1 problem of the copies that are in doubt."""
+    statement = problem.statement
+    weights = statement.limits[0].amounts
+    items = np.empty((copies.ITEM_ROWS, len(weights)), np.int64)
+    items[copies.PROFITS] = problem.profits
+    items[copies.WEIGHTS] = weights
+    items[copies.MOST] = statement.quantities
+    bundles = np.empty((copies.BUNDLE_ROWS, len(weights) * problem.capacity.bit_length()), np.int64)
+    size, room, sure_profit = copies.split_copies(items, problem.capacity, bundles)
+
+    rest = object.__new__(Knapsack)
+    rest.profits = bundles[copies.PROFITS, :size]
+    rest.weights = bundles[copies.WEIGHTS, :size]
+    rest.capacity = rest.stated_capacity = room
+    found = solve_one(rest, finish)
+    found.details["engine"] = engine_for(rest).name
+    all_counts = items[copies.LEAST]
+    for bundle in found.selected:
+        all_counts[bundles.item(copies.OWNERS, bundle)] += bundles.item(copies.SIZES, bundle)
+
+    # This is the recheck. It reads the problem as it was stated, in Python's integers.
+    (selected,) = all_counts.nonzero()
+    counts = all_counts[selected].tolist()
+    profit = sum(map(operator.mul, problem.profits[selected].tolist(), counts))
+    weight = sum(map(operator.mul, weights[selected].tolist(), counts))
+    is_in_stock = min(counts, default=1) > 0 and all(map(operator.le, counts, statement.quantities[selected].tolist()))
+    if not is_in_stock or weight > problem.capacity or profit != found.profit + sure_profit:
+        fault = find_fault(problem, Answer(selected, all_counts[selected]), int(found.profit) + sure_profit, None)
+        raise InvalidSelectionError(f"solver 'exact': {fault}")
+    return with_copies(problem, found, sure_profit, selected.tolist(), counts, weight)
 
 
 def solve_all(problems: Sequence[Knapsack], finish: Finish) -> list[Solution]:
@@ -122,9 +174,9 @@ def solve_all(problems: Sequence[Knapsack], finish: Finish) -> list[Solution]:
     solutions: list[Solution] = []
     while (first := len(solutions)) < len(problems):
         rows = results[first:]
-        began = perf_counter()
+        began = clock.now()
         settled = settle(buffers.space, profits, weights, rows, selected, FIRST_WORK)
-        seconds = (perf_counter() - began) / min(settled + 1, len(rows))
+        seconds = (clock.now() - began) / min(settled + 1, len(rows))
         if (sound := recheck(profits, weights, rows, selected, settled)) < settled:
             raise _unsound(problems[first + sound], rows[sound], selected)
         for k, (start, _, _, chosen, profit, is_trivial, weight) in enumerate(rows[:settled].tolist(), first):

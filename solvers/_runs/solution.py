@@ -3,8 +3,9 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from solvers._common.amount import as_amount
 from solvers._common.numbers import Number, unscale
-from solvers._problems import Knapsack, Problem
+from solvers._problems import Knapsack, KnapsackWithRules, Problem
 from solvers._problems.use import Use
 from solvers._runs.ledger import Outcome
 
@@ -13,7 +14,9 @@ from solvers._runs.ledger import Outcome
 class Solution:
     """A rechecked answer, which `solve` returns.
 
-    Its numbers are in your units. A whole number is an `int`, and any other is an exact `Decimal`.
+    Its numbers are in your units. A whole number is an `int`, and any other is an exact `Decimal` that also
+    works with floats. In a comparison, a float stands for its shortest decimal form, so a profit of three tenths
+    equals `0.3`. Arithmetic with a float, such as `1.0 - solution.profit`, gives a float.
 
     Attributes:
         solver: The solver's name.
@@ -61,23 +64,28 @@ class Solution:
 
 
 def from_outcome(solver: str, problem: Problem, outcome: Outcome) -> Solution:
-    limits = problem.uses(outcome.answer)
+    def in_units(profit: int) -> Number:
+        return as_amount(problem.in_units(profit))
+
+    limits = [
+        use._replace(limit=as_amount(use.limit), used=as_amount(use.used)) for use in problem.uses(outcome.answer)
+    ]
     weights = [use.used for use in limits if use.value is None]
     weight = weights[0] if weights else 0
     if outcome.assigned is not None:
-        weight = unscale(problem.weight_of(outcome.answer), problem.weight_decimals)
+        weight = as_amount(unscale(problem.weight_of(outcome.answer), problem.weight_decimals))
     return Solution(
         solver=solver,
         selected=outcome.selected.tolist(),
-        profit=problem.in_units(outcome.profit),
+        profit=in_units(outcome.profit),
         weight=weight,
         optimal=outcome.bound == outcome.profit,
-        bound=None if outcome.bound is None else problem.in_units(outcome.bound),
+        bound=None if outcome.bound is None else in_units(outcome.bound),
         evaluations=outcome.evaluations,
         seconds=outcome.seconds,
         stop_reason=outcome.stop_reason,
         details=outcome.details,
-        trace=[(count, moment, problem.in_units(profit)) for count, moment, profit in outcome.trace],
+        trace=[(count, moment, in_units(profit)) for count, moment, profit in outcome.trace],
         weights=weights,
         limits=limits,
         counts=outcome.answer.copies().tolist(),
@@ -91,8 +99,8 @@ def proved(problem: Knapsack, selected: list[int], profit: int, weight: int, sec
 
     A frozen class's own constructor would take as long as that.
     """
-    worth = unscale(profit, problem.profit_decimals)
-    used = unscale(weight, problem.weight_decimals)
+    worth = as_amount(unscale(profit, problem.profit_decimals)) if problem.profit_decimals else profit
+    used = as_amount(unscale(weight, problem.weight_decimals)) if problem.weight_decimals else weight
     solution = object.__new__(Solution)
     vars(solution).update(
         solver="exact",
@@ -107,8 +115,33 @@ def proved(problem: Knapsack, selected: list[int], profit: int, weight: int, sec
         details={},
         trace=[(0, seconds, worth)],
         weights=[used],
-        limits=[Use("weight", "<=", problem.stated_capacity, used)],
+        limits=[Use("weight", "<=", as_amount(problem.stated_capacity), used)],
         counts=[1] * len(selected),
         rounding=problem.rounding,
     )
     return solution
+
+
+def with_copies(
+    problem: KnapsackWithRules, rest: Solution, offset: int, selected: list[int], counts: list[int], weight: int
+) -> Solution:
+    """Turn the solution of the copies in doubt into that of the problem. `offset` is the profit of the sure copies."""
+
+    def in_units(profit: Any) -> Number:
+        return as_amount(unscale(profit + offset, problem.profit_decimals))
+
+    rule = problem.statement.limits[0].rule
+    worth = in_units(rest.profit)
+    used = as_amount(unscale(weight, problem.weight_decimals))
+    vars(rest).update(
+        selected=selected,
+        profit=worth,
+        weight=used,
+        bound=worth if rest.optimal else in_units(rest.bound),
+        trace=[(count, moment, worth if each == rest.profit else in_units(each)) for count, moment, each in rest.trace],
+        weights=[used],
+        limits=[Use(rule.name, "<=", as_amount(rule.number), used)],
+        counts=counts,
+        rounding=problem.rounding,
+    )
+    return rest

@@ -8,12 +8,13 @@ from typing import Any, Protocol
 from solvers._checks.recheck import find_fault
 from solvers._common import clock
 from solvers._common.errors import InputError, InputWarning, InvalidSelectionError, ProblemError, ProblemFault
-from solvers._exact.choose import MOST_BATCH_ITEMS, suits_batch_kernel
+from solvers._exact.choose import MOST_BATCH_ITEMS, exact, suits_batch_kernel, suits_copies_kernel
 from solvers._problems import PROBLEMS, Knapsack, Problem
 from solvers._problems.custom.adapter import UserProblem, as_problem
 from solvers._problems.custom.definition import CustomProblem
 from solvers._problems.reduction import Reduction
 from solvers._runs.budget import Allowance
+from solvers._runs.first_calls import without_waiting
 from solvers._runs.ledger import Ledger
 from solvers._runs.parameters import resolve
 from solvers._runs.registry import Solver, find
@@ -82,6 +83,16 @@ class SolveRequest:
         is_limited = evaluations is not None or time is not None or memory is not None
         self._allowance = Allowance.parse(evaluations, time, memory) if is_limited else _NO_LIMITS
 
+    def solve(self, problem: Any) -> Solution:
+        """Give what `run` gives. For `exact`, take the shortest way, and do not wait to compile for a small problem."""
+        if suits_batch_kernel(self.solver, self.params, problem):
+            return without_waiting(len(problem.profits), clock.imported(_QUICK).solve_one, problem, self.finish)
+        if suits_copies_kernel(self.solver, self.params, problem):
+            return without_waiting(len(problem.profits), clock.imported(_QUICK).solve_copies, problem, self.finish)
+        if self.solver.function is exact:
+            return without_waiting(problem.data_size, self.run, problem)
+        return self.run(problem)
+
     def run(self, problem: Problem, on_start: Callable[[Ledger, Reduction], None] | None = None) -> Solution:
         if not problem.suits([each.kind for each in self.solver.problems]):
             raise InputError(_refusal(self.solver.name, problem))
@@ -145,9 +156,7 @@ def solve(
     """
     problem = accepted(problem)
     request = SolveRequest(find(solver), params, seed, evaluations, time_limit, memory)
-    if suits_batch_kernel(request.solver, request.params, problem):
-        return clock.imported(_QUICK).solve_one(problem, request.finish)
-    return request.run(problem)
+    return request.solve(problem)
 
 
 def solve_many(
@@ -193,12 +202,14 @@ def solve_many(
             if suits_batch_kernel(request.solver, request.params, problem):
                 quick[place] = problem
             else:
-                solutions[place] = request.run(problem)
+                solutions[place] = request.solve(problem)
         except Exception as error:
             error.add_note(f"This is problem {place}, counting from 0.")
             raise
     for places in _batches(quick):
-        found = clock.imported(_QUICK).solve_all([quick[place] for place in places], request.finish)
+        batch = [quick[place] for place in places]
+        size = sum(problem.size for problem in batch)
+        found = without_waiting(size, clock.imported(_QUICK).solve_all, batch, request.finish)
         solutions.update(zip(places, found, strict=True))
     return [solutions[place] for place in range(len(solutions))]
 

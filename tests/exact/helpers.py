@@ -19,6 +19,12 @@ def patched(*changes):
         yield
 
 
+def kernels_in(module):
+    """Return the module's functions that Python calls and that are cached, by name."""
+    members = vars(module).items()
+    return {name: each for name, each in members if type(getattr(each, "_cache", None)).__name__ == "KernelFiles"}
+
+
 def as_a_run(problem, solver=None, time_limit=None, memory=None):
     """As a suite solves it, without the short way of `solve`."""
     return SolveRequest(solver or find("exact"), None, 0, None, time_limit, memory).run(problem)

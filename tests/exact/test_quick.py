@@ -9,10 +9,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pipeline._instances.generators import PISINGER_CLASSES, pisinger
-from solvers import DiscountedKnapsack, InputError, Knapsack, solve, solve_many
+from solvers import DiscountedKnapsack, InputError, Knapsack, KnapsackWithRules, solve, solve_many
 from solvers._common.errors import InvalidSelectionError
+from solvers._exact.choose import suits_copies_kernel
+from solvers._exact.small import copies
 from solvers._exact.small.batch import CHOSEN, PROFIT
+from solvers._problems.rules.statement import Statement
 from solvers._runs import quick
+from solvers._runs.registry import find
 from tests.exact.helpers import HUGE, as_a_run, patched
 from tests.solvers.strategies import problems
 
@@ -38,6 +42,52 @@ def test_a_problem_that_goes_on_as_a_run_gives_the_same_too():
         heavy = Knapsack([0, *problem.profits, 5, 9], [3, *problem.weights, 0, problem.capacity + 1], problem.capacity)
         assert untimed(solve(problem)) == untimed(as_a_run(problem))
         assert untimed(solve(heavy)) == untimed(as_a_run(heavy))
+
+
+def with_quantities(seed):
+    """Many ratios are equal, or differ in their 17th digit as the duals of cutting stock do."""
+    rng = np.random.default_rng(seed)
+    size = rng.choice([1, 2, 5, 12, 60])
+    below = int(rng.choice([3, 10, 1000, 10**9]))
+    weights = rng.integers(1, below, size)
+    noise = rng.integers(-2, 3, size)
+    profits = [
+        rng.integers(-2, below, size),
+        3 * weights + noise,
+        rng.random(size),
+        weights / below * (1 + noise * 2e-16),
+    ]
+    items = {"profit": profits[seed % 4], "weight": weights, "stock": rng.integers(0, rng.choice([2, 5, 10**4]), size)}
+    limit = f"weight<={rng.integers(2, below * rng.choice([1, 4, 100]))}"
+    quantity = ("stock", "stock", 1, 3, "unlimited")[seed % 5]
+    return KnapsackWithRules(items, limit=limit, quantity=quantity, allow_negative=True)
+
+
+@pytest.mark.filterwarnings("ignore::solvers.InputWarning")
+def test_quantities_give_what_a_run_gives():
+    for seed in range(600):
+        problem = with_quantities(seed)
+        assert suits_copies_kernel(find("exact"), {}, problem)
+        assert untimed(solve(problem, memory="2MiB")) == untimed(as_a_run(problem, memory="2MiB")), seed
+
+
+def test_one_capacity_is_scaled_as_other_rules_are():
+    for seed in range(200):
+        problem = with_quantities(seed)
+        with patched((Statement, "one_capacity", None)):
+            general = with_quantities(seed)
+        assert (problem.identity(), problem.rounding) == (general.identity(), general.rounding)
+
+
+@pytest.mark.parametrize(("sure", "profit", "fault"), [(3, 30, "quantity"), (2, 20, "breaks weight"), (1, 9, "worth")])
+def test_the_recheck_catches_wrong_counts(sure, profit, fault):
+    def wrong(items, _capacity, _bundles):
+        items[copies.LEAST] = sure
+        return 0, 0, profit
+
+    problem = KnapsackWithRules({"profit": [10], "weight": [5]}, limit="weight<=7", quantity=2)
+    with patched((copies, "split_copies", wrong)), pytest.raises(InvalidSelectionError, match=fault):
+        solve(problem)
 
 
 @given(st.lists(problems(Knapsack, HUGE) | problems(DiscountedKnapsack, groups=3), max_size=6))

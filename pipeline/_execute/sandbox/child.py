@@ -11,6 +11,7 @@ from pipeline._execute.sandbox.perform import perform
 from pipeline._plugins.origin import load_solver
 from solvers._common import clock
 from solvers._problems.reduction import Reduction
+from solvers._runs.first_calls import act_as_worker
 
 # Up to this many seconds of compiling do not end a batch, as its next run may well need the steps that are now here.
 _MAX_COMPILING = 20.0
@@ -22,6 +23,7 @@ def serve(*descriptors: str) -> None:
     A batch sends "begin" first and "end" last. Each job sends "start" with the memory in use if it has a budget, then
     the clock's events, and then "result".
     """
+    act_as_worker()
     pipe = connect_to_parent(*descriptors)
     me = psutil.Process()
     running = False

@@ -6,6 +6,7 @@ Numba's own vectoriser needs long loops, and widens small integers. Integer sums
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
@@ -124,3 +125,13 @@ repeated: Any = intrinsic(_repeated)  # repeated(value)
 exceeds: Any = intrinsic(_exceeds)  # exceeds(a, b): a mask, with a bit for each lane in which a > b
 lane: Any = intrinsic(_lane)  # lane(vector, position)
 lowest_bit: Any = intrinsic(_lowest_bit)  # lowest_bit(mask): its position
+
+# The interpreter gets the float32 operations alone. A problem that reaches the others is worth compiling for.
+repeated.python_form = lambda value: np.full(_BITS // 32, value).astype(np.float32, casting="no")
+load.python_form = lambda array, position: array.reshape(-1)[position : position + _BITS // 32]
+exceeds.python_form = lambda a, b: np.int64(np.packbits(a > b, bitorder="little")[0])
+lowest_bit.python_form = lambda mask: np.int64(int(mask & -mask).bit_length() - 1)
+plus.python_form = np.add
+minus.python_form = np.subtract
+times.python_form = np.multiply
+larger.python_form = lambda a, b: np.where(a > b, a, b)

@@ -4,6 +4,9 @@ It is a dynamic program over the groups. A state is removed if another has the s
 as much room) and no less profit, or if its LP bound is below the wanted profit. That bound relaxes the groups, and all
 capacities but one or their weighted sum. The search gives up after a fixed amount of work, so which way a problem goes
 depends on the problem alone.
+
+`solve` in Python runs the kernels themselves in `_kernels.interpreter` instead. That cannot replace this module. It has
+to import Numba, which a command avoids, and among equally good selections it gives others than commands have given.
 """
 
 from itertools import pairwise

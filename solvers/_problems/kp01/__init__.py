@@ -1,11 +1,12 @@
 """The 0-1 knapsack problem. `layout` and `repair` are its compiled side."""
 
 from collections.abc import Iterable
+from decimal import ROUND_HALF_EVEN
 from typing import Any
 
 from solvers._common import clock
-from solvers._common.numbers import SUM_LIMIT, Scaled, plainly_whole
-from solvers._problems.one_capacity import OneCapacity
+from solvers._common.numbers import SUM_LIMIT, Scaled, float_scalers, largest, plainly_whole
+from solvers._problems.one_capacity import OneCapacity, rounding_note
 from solvers._problems.problem import Layout
 from solvers._problems.reduction import Reduction, Unchanged
 
@@ -46,16 +47,27 @@ class Knapsack(OneCapacity):
     title = "0-1 knapsack"
 
     def __init__(self, profits: Iterable[Any] | Scaled, weights: Iterable[Any] | Scaled, capacity: Any) -> None:
-        # Whole numbers need no scaling, and finding that out the long way would be a third of a small solve.
-        if type(capacity) is int and 0 <= capacity <= SUM_LIMIT:
-            whole_profits = plainly_whole(profits)
-            whole_weights = plainly_whole(weights)
-            if whole_profits is not None and whole_weights is not None and len(whole_profits) == len(whole_weights):
-                self.profits = whole_profits
-                self.weights = whole_weights
-                self.capacity = self.stated_capacity = capacity
-                return
-        super().__init__(profits, weights, capacity)
+        if not self._take_plain_columns(profits, weights, capacity):
+            super().__init__(profits, weights, capacity)
+
+    def _take_plain_columns(self, profits: Any, weights: Any, capacity: Any) -> bool:
+        """Take whole weights with whole or float profits, if they are that. The long way would double a small solve."""
+        if type(capacity) is not int or not 0 <= capacity <= SUM_LIMIT or (whole := plainly_whole(weights)) is None:
+            return False
+        values = plainly_whole(profits)
+        if values is None:
+            profit = float_scalers[0](profits, ROUND_HALF_EVEN, True) if float_scalers else None
+            # An item that does not fit must not cost the others their decimals.
+            if profit is None or (profit.rounded and largest(whole) > capacity):
+                return False
+            values = profit.values
+            self.profit_decimals = profit.decimals
+            if profit.rounded:
+                self.rounding = rounding_note(profit, "profit(s) rounded")
+        self.profits = values
+        self.weights = whole
+        self.capacity = self.stated_capacity = capacity
+        return len(values) == len(whole)
 
     def reduce(self) -> Reduction:
         weights = self.weights

@@ -15,7 +15,7 @@ import itertools
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -23,7 +23,7 @@ from numpy.typing import NDArray
 
 from solvers._common import clock
 from solvers._common.errors import InputError
-from solvers._common.numbers import Number, unscale
+from solvers._common.numbers import Number, largest, unscale
 from solvers._problems.answer import Answer
 from solvers._problems.kp01 import Knapsack
 from solvers._problems.linear import LinearProblem, Row
@@ -40,7 +40,7 @@ from solvers._problems.rules.recheck import broken_rule, counts_of, totals_of
 from solvers._problems.rules.rows import UNLIMITED, Rows
 from solvers._problems.rules.statement import Statement
 from solvers._problems.rules.translation import Translation, translate
-from solvers._problems.rules.wording import COUNT, as_list, find_column, means_count, parse_rules, split_rule
+from solvers._problems.rules.wording import COUNT, Rules, as_list, find_column, means_count, parse_rules, split_rule
 from solvers._problems.use import Use
 
 Texts = str | Sequence[str] | None
@@ -51,6 +51,20 @@ def _known_title(objective: str, limits: Texts) -> str:
     """Return a title that the items must have, which tells a dict of records from a dict of columns."""
     subjects = (split_rule(text, "limit")[0] for text in as_list(limits))
     return next((title for title in subjects if title != COUNT), COUNT) if objective == COUNT else objective
+
+
+@lru_cache(maxsize=64, typed=True)
+def _remembered_rules(titles: tuple[str, ...], minimizes: bool, *options: Any) -> Rules:
+    return replace(parse_rules(titles, *options), minimizes=minimizes)
+
+
+def _parsed(titles: list[str], minimizes: bool, options: tuple[Any, ...]) -> Rules:
+    """Return rules that must not be changed. A loop states the same ones again and again, so they are remembered."""
+    arguments = tuple(titles), minimizes, *[tuple(each) if type(each) is list else each for each in options]
+    try:
+        return _remembered_rules(*arguments)
+    except TypeError:  # An option cannot be hashed.
+        return _remembered_rules.__wrapped__(*arguments)
 
 
 class KnapsackWithRules(LinearProblem):
@@ -110,14 +124,14 @@ class KnapsackWithRules(LinearProblem):
         purpose = "the profit" if minimize is None else "minimize"
         first = given.titles[0] if is_count else find_column(objective, given.titles, purpose)
         profits = given.column(first, first)
-        rules = parse_rules(given.titles, limit, per, quantity, must, never, requires, excludes, allow_negative)
+        options = limit, per, quantity, must, never, requires, excludes, allow_negative
+        rules = _parsed(given.titles, minimize is not None, options)
         totals = [rule.column for rule in rules.limits if rule.column and not rule.is_per]
         others = [rule.name for rule in rules.limits if rule.is_per] + ([rules.quantity] if rules.quantity else [])
         cells = {title: given.column(title, first, may_lack=True) for title in rules.marks_and_links}
         cells |= {title: given.column(title, first) for title in others}
         amounts = {title: given.column(title, first) for title in totals}
         names = given.names(first) if rules.requires or rules.excludes else ()
-        rules = replace(rules, minimizes=minimize is not None)
         table = RuleColumns(amounts, cells, given.place, names)
         self.set_statement(assemble([1] * len(profits) if is_count else profits, rules, table))
 
@@ -133,13 +147,13 @@ class KnapsackWithRules(LinearProblem):
         self.profit_decimals = statement.profits.decimals
         self.minimizes = statement.minimizes
         self.rounding = statement.rounding
-        self.has_quantities = bool((statement.quantities > 1).any())
+        self.has_quantities = largest(statement.quantities) > 1
         totals = self._totals = [limit for limit in statement.limits if limit.groups is None]
         self.weights = np.array([limit.amounts for limit in totals], np.int64).reshape(len(totals), self.size)
         self.row_names = tuple(limit.rule.name for limit in totals)
         self.row_decimals = tuple(limit.decimals for limit in totals)
         self.weight_decimals = totals[0].decimals if totals else 0
-        self.capacity = int(totals[0].ends()[1][0]) if totals else 0
+        self.capacity = totals[0].most() if totals else 0
 
     @cached_property
     def translation(self) -> Translation:

@@ -7,8 +7,9 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from solvers._common.digits import divided
 from solvers._common.errors import InputError
-from solvers._common.numbers import SUM_LIMIT, Integers, Scaled, exact, scale, scale_one
+from solvers._common.numbers import SUM_LIMIT, Integers, Scaled, exact, largest, scale, scale_one, smallest
 from solvers._problems.rounding import rescaled, too_heavy
 from solvers._problems.rules.cells import Place, categories_in, marked_in, pairs_in, quantities_in
 from solvers._problems.rules.model import exceeds_limit, most_worth_taking
@@ -93,21 +94,40 @@ def _endless_error(statement: Statement, translation: Translation, most: Integer
     )
 
 
-def _coarser(column: Scaled, rounding: str, is_possible: NDArray[np.bool_]) -> Iterator[Scaled]:
-    """Yield the column itself, and then with ever fewer decimals. Only the possible items count as rounded."""
-    yield column
-    values = column.values.tolist()
-    for dropped in range(1, column.decimals + 1):
-        coarse = np.array([scale_one(value, -dropped, rounding) for value in values], np.int64)
-        rounded = int(np.count_nonzero(is_possible & [value % 10**dropped != 0 for value in values]))
-        yield Scaled(coarse, column.decimals - dropped, max(rounded, column.rounded))
+def _most_copies(statement: Statement, place: Place) -> Integers:
+    """Return `most_worth_taking`, which under one capacity is found without the rows."""
+    profits = statement.profits.values
+    if (capacity := statement.one_capacity) and largest(profits) > 0:
+        most = np.minimum(statement.quantities, capacity // statement.limits[0].amounts)
+        return np.where(profits < 0, np.minimum(most, 1), most) if smallest(profits) < 0 else most
+    translation = translate(statement)
+    most = most_worth_taking(translation)
+    if (most == UNLIMITED).any():
+        raise _endless_error(statement, translation, most, place)
+    return most
+
+
+def _coarser(column: Scaled, dropped: int, rounding: str, is_possible: NDArray[Any]) -> Scaled:
+    """Return the column without its last `dropped` decimals. Only the possible items count as rounded."""
+    if not dropped:
+        return column
+    coarse, remainders = divided(column.values, dropped, rounding)
+    rounded = int(np.count_nonzero(np.logical_and(is_possible, remainders)))
+    return Scaled(coarse, column.decimals - dropped, max(rounded, column.rounded))
 
 
 def _fitted(column: Scaled, most: Integers, title: str, rounding: str) -> Scaled:
     """Return the column with fewer decimals, if the total of all copies needs that."""
-    for coarse in _coarser(column, rounding, most > 0):
-        if not exceeds_limit(coarse.values, np.maximum(most, 1)):  # An item that does not fit may be a must.
-            return coarse
+    copies = np.maximum(most, 1.0)  # An item that does not fit may be a must.
+    total = float(copies.dot(abs(column.values)))
+    # The estimate is off by less than a millionth, and rounding moves each copy by less than 1.
+    doubt = SUM_LIMIT / 10**6 + len(copies) * largest(most)
+    for dropped in range(column.decimals + 1):
+        excess = total * 0.1**dropped - SUM_LIMIT
+        if excess <= doubt:
+            coarse = _coarser(column, dropped, rounding, most)
+            if excess < -doubt or not exceeds_limit(coarse.values, np.maximum(most, 1)):
+                return coarse
     raise InputError(
         f"over all the copies that can be taken, {title} adds up to more than the limit of 2^62 - 1 = {SUM_LIMIT}; "
         "use a larger unit, or smaller quantities"
@@ -117,8 +137,10 @@ def _fitted(column: Scaled, most: Integers, title: str, rounding: str) -> Scaled
 def _with_room_for_limit(rule: Rule, column: Scaled, is_possible: NDArray[np.bool_]) -> Scaled:
     """Unlimited copies can reach any limit, so the limit itself must fit in 64 bits."""
     rounding = _ROUNDING[rule.sense]
-    coarser = _coarser(column, rounding, is_possible)
-    return next((each for each in coarser if abs(scale_one(rule.number, each.decimals, rounding)) <= SUM_LIMIT), column)
+    for dropped in range(column.decimals + 1):
+        if abs(scale_one(rule.number, column.decimals - dropped, rounding)) <= SUM_LIMIT:
+            return _coarser(column, dropped, rounding, is_possible)
+    return column
 
 
 def _totals(rules: Rules, table: RuleColumns, quantities: Integers, is_out: NDArray[np.bool_]) -> dict[Rule, Scaled]:
@@ -133,7 +155,7 @@ def _totals(rules: Rules, table: RuleColumns, quantities: Integers, is_out: NDAr
             is_out |= too_heavy(table.amounts[rule.name], column, rule.number)
     for rule, column in columns.items():
         columns[rule] = rescaled(table.amounts[rule.name], column, _ROUNDING[rule.sense], is_out, rule.number)
-        if (quantities == UNLIMITED).any() and (rule.sense != ">=" or rules.minimizes):
+        if largest(quantities) == UNLIMITED and (rule.sense != ">=" or rules.minimizes):
             columns[rule] = _with_room_for_limit(rule, columns[rule], ~is_out)
     return columns
 
@@ -166,10 +188,7 @@ def assemble(profits: Any, rules: Rules, table: RuleColumns) -> Statement:
 
     links = tuple(_links(rules, table))
     statement = Statement(profit, limits(), quantities, rules.quantity or "", marks, links, rules.minimizes)
-    translation = translate(statement)
-    most = most_worth_taking(translation)
-    if (most == UNLIMITED).any():
-        raise _endless_error(statement, translation, most, table.place)
+    most = _most_copies(statement, table.place)
 
     profit = _fitted(profit, most, "the cost" if rules.minimizes else "the profit", ROUND_HALF_EVEN)
     notes = [f"{profit.rounded} profit(s) rounded to {profit.decimals} decimals"] if profit.rounded else []

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from solvers._common.errors import InputError
-from solvers._common.numbers import SUM_LIMIT, Integers, exact
+from solvers._common.numbers import SUM_LIMIT, Integers, exact, plainly_whole
 from solvers._problems.rules.rows import UNLIMITED
 from solvers._problems.rules.wording import UNLIMITED_WORD, folded
 
@@ -47,10 +47,8 @@ def _as_list(cells: Sequence[Any]) -> list[Any]:
 
 
 def quantities_in(cells: Sequence[Any], title: str, place: Place) -> Integers:
-    if hasattr(cells, "dtype") or set(map(type, cells)) == {int}:
-        array = np.asarray(cells)
-        if array.dtype.kind == "i" and (array >= 0).all():
-            return np.minimum(array.astype(np.int64), UNLIMITED)
+    if (whole := plainly_whole(np.asarray(cells) if hasattr(cells, "dtype") else cells)) is not None:
+        return whole
     quantities = []
     for item, cell in enumerate(_as_list(cells)):
         where = f"the quantity {title!r} of {place(item)}"

@@ -9,6 +9,7 @@ from solvers._common.errors import InputError
 from solvers._problems.pairing import has_keys, paired
 from solvers._problems.rules.wording import folded
 
+_NO_COLUMNS = (str, set, frozenset)
 _SHAPES = "the items must be a DataFrame, a dict of columns, or a list or dict of records"
 
 
@@ -50,11 +51,7 @@ class Items:
     def column(self, title: str, profit: str, may_lack: bool = False) -> Any:
         """Return the cells under `title`. A column with keys `may_lack` some, which are then empty."""
         column, profits = self._columns[title], self._columns[profit]
-        if (
-            isinstance(column, str | set | frozenset)
-            or not hasattr(column, "__len__")
-            or getattr(column, "ndim", 1) > 1
-        ):
+        if isinstance(column, _NO_COLUMNS) or not hasattr(column, "__len__") or getattr(column, "ndim", 1) > 1:
             raise InputError(f"{title!r} must be a list, dict or Series with an entry for each item")
         if has_keys(column) and has_keys(profits):
             self._keys = list(profits.keys())

@@ -11,7 +11,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from solvers._common.errors import InputError, unknown
-from solvers._common.numbers import Integers, Scaled, scale_one
+from solvers._common.numbers import Integers, Scaled, scale_one, smallest
 from solvers._problems.rules.rows import UNLIMITED
 from solvers._problems.rules.wording import Rule, folded
 
@@ -42,9 +42,15 @@ class Limit:
         high = np.full(count, UNLIMITED)
         for end, rounding, opposite in ((low, ROUND_CEILING, "<="), (high, ROUND_FLOOR, ">=")):
             if self.rule.sense != opposite:
-                scaled = scale_one(self.rule.number, self.decimals, rounding)
-                end[self.stated_rows()] = max(-UNLIMITED, min(scaled, UNLIMITED))
+                end[self.stated_rows()] = self._scaled_number(rounding)
         return low, high
+
+    def most(self) -> int:
+        """Return the most that the total may be, for a rule that is not a `per` rule."""
+        return UNLIMITED if self.rule.sense == ">=" else self._scaled_number(ROUND_FLOOR)
+
+    def _scaled_number(self, rounding: str) -> int:
+        return max(-UNLIMITED, min(scale_one(self.rule.number, self.decimals, rounding), UNLIMITED))
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,6 +97,20 @@ class Statement(NamedTuple):
                 return None
         # Of the plain types, only the 0-1 problem takes negative profits.
         return None if len(self.limits) > 1 and (self.profits.values < 0).any() else len(self.limits)
+
+    @property
+    def one_capacity(self) -> int | None:
+        """The capacity, if it and the quantities are all the rules and every item has a weight. Otherwise None.
+
+        A capacity of 1 does not count, since it may be a group that gives one item.
+        """
+        if len(self.limits) != 1 or self.minimizes or self.marks or self.links:
+            return None
+        (limit,) = self.limits
+        if limit.rule.is_per or limit.rule.sense != "<=" or smallest(limit.amounts) <= 0:
+            return None
+        capacity = limit.most()
+        return capacity if 1 < capacity < UNLIMITED else None
 
     def in_words(self) -> list[str]:
         words = ["minimize"] if self.minimizes else []
