@@ -1,5 +1,6 @@
 """`exact` for several knapsacks: the whole engine, and its tree and its bound alone."""
 
+import tracemalloc
 from decimal import Decimal
 from itertools import product
 
@@ -122,6 +123,17 @@ def test_subproblems_improve_what_is_too_large_for_the_tree():
             after = solve(problem)
     assert before.profit < after.profit < after.bound
     assert after.stop_reason == "iterations"
+
+
+def test_few_large_weights_need_little_memory():
+    problem = MultipleKnapsack([3, 2, 2], [600_000_001, 400_000_000, 300_000_000], [600_000_001, 500_000_000])
+    solve(problem)
+    tracemalloc.start()
+    solution = solve(problem)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert solution.optimal
+    assert peak < 2**25
 
 
 def test_it_proves_100_000_items_in_20_knapsacks():

@@ -11,14 +11,15 @@ from solvers._runs.search import Search
 
 Flags = NDArray[np.bool_]
 
-_MOST_BIT_STEPS = 2**31  # The subset sums that tighten the capacities may shift so many bits in all.
+_MOST_BITS = 2**22  # The subset sums that tighten the capacities may have so many bits,
+_MOST_BIT_STEPS = 2**30  # and may shift so many in all.
 
 
 def _tightened(weights: Integers, capacities: Integers) -> Integers:
     """Lower each capacity to the most that some of the items weigh within it. This rules out no assignment."""
     divisor = int(np.gcd.reduce(weights))
     limits = (capacities.clip(max=weights.sum()) // divisor).tolist()
-    if max(limits) * len(weights) <= _MOST_BIT_STEPS:
+    if max(limits) <= min(_MOST_BITS, _MOST_BIT_STEPS // len(weights)):
         mask = (2 << max(limits)) - 1
         sums = 1
         for weight in (weights // divisor).tolist():
