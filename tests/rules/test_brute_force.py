@@ -40,7 +40,7 @@ def outcome(case):
 )
 @pytest.mark.parametrize("largest", [5, 1000, 10**16])
 def test_each_engine_equals_brute_force(engine, features, largest):
-    seen = Counter(outcome(random_case(seed, features, largest)) for seed in range(80))
+    seen = Counter(outcome(random_case(seed, features, largest)) for seed in range(120))
     assert seen[engine] >= 3
     assert seen["infeasible"] >= 3
 

@@ -5,12 +5,14 @@ import threading
 import numpy as np
 import pytest
 
+import pipeline
 from solvers import InfeasibleError, KnapsackWithRules, solve
 from solvers._exact.core import workspace as core
 from solvers._exact.cpsat import Program
-from solvers._exact.rules import optimise, relaxation
+from solvers._exact.rules import optimise, relaxation, shortcuts
 from solvers._problems.rules.bundles import Bundles
 from tests.rules.cases import random_case, spending_case
+from tests.support import SHARED, needs_shared
 
 NOTHING = -(2**60)
 
@@ -154,6 +156,38 @@ def test_the_bound_from_prices_keeps_every_selection_that_is_one_better_than_the
                 assert (least <= optimum).all() and (optimum <= most).all(), case
 
 
+@pytest.mark.parametrize("from_nothing", [False, True])
+def test_the_enumeration_of_moves_finds_the_optimum_from_one_short_of_it_and_from_nothing(from_nothing):
+    mixes = (["site", "volume", "minimum"], ["stock", "equal"], ["site", "negative", "count"], ["minimize", "minimum"])
+    searched = 0
+    for seed in range(240):
+        largest = 10 ** (1, 3, 9, 15)[seed // 4 % 4]
+        case = random_case(seed, ["weight", *mixes[seed % 4]], largest)
+        if seed % 5 == 0:
+            case = spending_case(seed, ["stock", "count", "volume"], max(largest, 1000))
+        counts, values = case.ranking()
+        prepared = optimise.Prepared(case.problem().model, lambda: 60)
+        if prepared.is_infeasible:
+            continue
+        optimiser = optimise.Optimiser(prepared, lambda: 60)
+        optimum = prepared.model.profit(prepared.own_counts(counts[0])) if len(values) else None
+        if optimum is not None and not from_nothing:
+            optimiser.wanted = optimum
+        shortcuts.add_partner(optimiser)
+        if optimiser.partner:
+            searched += 1
+            list(optimiser.partner)
+            assert optimiser.is_settled
+            assert (None if optimiser.best is None else prepared.model.profit(optimiser.best)) == optimum, case
+    assert searched > 80
+
+
+@needs_shared
+def test_twenty_groups_under_ten_limits_are_proved():
+    solution = solve(pipeline.read(SHARED / "mmkp-khan/I04")[0], time_limit=60)
+    assert (solution.profit, solution.bound, solution.details["bound_by"]) == (3597, 3597, "multidimensional solver")
+
+
 def test_profits_that_floats_cannot_tell_apart_are_told_apart():
     items = {"profit": [10**17 + k for k in (3, 1, 4, 2, 5)], "cost": [3, 1, 4, 2, 6]}
     solution = solve(KnapsackWithRules(items, limit=["count=2", "cost<=7"]))
@@ -168,9 +202,9 @@ def test_an_amount_that_no_invoices_make_is_ruled_out_by_a_subset_sum():
 
 def hard_mix():
     rng = np.random.default_rng(0)
-    rows = {f"r{k}": rng.integers(1, 1000, 300) for k in range(12)}
+    rows = {f"r{k}": rng.integers(1, 1000, 300) for k in range(20)}
     items = rows | {"profit": sum(rows.values()) + rng.integers(0, 3000, 300), "site": np.arange(300) // 10}
-    return KnapsackWithRules(items, limit=[f"{name}<=15000" for name in rows], per="site=1")
+    return KnapsackWithRules(items, limit=[f"{name}<=16000" for name in rows], per="site=1")
 
 
 def test_at_a_time_limit_there_is_a_selection_and_a_bound_and_nothing_runs_on():

@@ -132,7 +132,7 @@ def test_ctrl_c_prints_and_writes_the_best_so_far(folder):
         zip(problem.row_names, problem.weights, strict=True)
     )
     pd.DataFrame(columns).to_csv(folder / "t.csv", index=False)
-    limits = [word for name in problem.row_names for word in ("--limit", f"{name}<=15000")]
+    limits = [word for name in problem.row_names for word in ("--limit", f"{name}<=16000")]
     process = folder.start("solve", "t.csv", *limits, "--per", "site=1", "--top", 3, "--output", "out.csv")
     while "best " not in (line := process.stderr.readline()).partition(";")[0]:
         assert line

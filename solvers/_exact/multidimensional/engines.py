@@ -110,6 +110,9 @@ class Enumeration:
             self._built = None
             self._built = yield from self._build(stage)
         _, table, walk, room = self._built
+        walk.is_used[:] = np.bincount(walk.groups[made], minlength=len(walk.is_used))
+        if walk.is_used.max() > 1:
+            return
         spread = plane.counts[1] - plane.counts[0]
         walk.scalars[0] = needed, spread, stage.table_moves, 0, 0, 0, plane.relaxed.bound, allowance
         walk.path[0] = stop
@@ -158,4 +161,6 @@ class Enumeration:
             prices[-1] = 2 * plane.allowance(self._least_needed) + 1
         table = yield from build_table(changes[:size, :-1], costs[:size], prices.clip(min=0))
         self.work += 100_000 + 8 * size * 2**size
-        return stage, table, new_walk(changes, costs), room
+        groups = np.arange(stop) if plane.groups is None else plane.groups[:stop]
+        groups = np.append(groups, groups.max(initial=-1) + 1 + np.arange(len(changes) - stop))
+        return stage, table, new_walk(changes, costs, groups), room

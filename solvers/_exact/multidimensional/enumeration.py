@@ -35,6 +35,8 @@ class Walk(NamedTuple):
     scalars: NDArray[np.void]  # one record
     changes: Integers  # by move: what it takes of each row, and then minus its profit
     costs: Floats
+    groups: Integers  # by move
+    is_used: Integers  # by group: how many moves of the path belong to it
     path: Integers  # by depth: the move made, each cheaper than the last. The first entry is where the open moves end
     spent: Floats
     rooms: Integers  # what is left of each row, and then the profit
@@ -42,13 +44,15 @@ class Walk(NamedTuple):
     nodes: Integers  # a stack
 
 
-def new_walk(changes: Integers, costs: Floats) -> Walk:
+def new_walk(changes: Integers, costs: Floats, groups: Integers) -> Walk:
     depths = len(costs) + 1
     axes = changes.shape[1]
     return Walk(
         np.zeros(1, SCALARS),
         changes,
         costs,
+        groups,
+        np.zeros(groups.max() + 1, np.int64),
         np.zeros(depths, np.int64),
         np.zeros(depths),
         np.zeros((depths, axes), np.int64),
@@ -70,6 +74,20 @@ def _exact_profit(changes: Integers, room: Integers, spread: int, chosen: int) -
         if left < 0 or (axis == len(room) - 2 and left > spread):
             return -1
     return left
+
+
+@step
+def _has_rivals(walk: Walk, chosen: int) -> bool:
+    """Return whether the path and the table's set `chosen` make two moves of one group."""
+    has_rivals = False
+    for change in (1, -1):
+        rest = chosen
+        while rest:
+            group = walk.groups[lowest_bit(rest)]
+            walk.is_used[group] += change
+            has_rivals |= walk.is_used[group] > 1
+            rest &= rest - 1
+    return has_rivals
 
 
 @inline
@@ -108,7 +126,7 @@ def _probe(table: CompletionTable, walk: Walk, depth: int) -> bool:
         while mask:
             chosen = np.int64(table.sets[8 * leaf + lowest_bit(mask)])
             profit = _exact_profit(walk.changes, walk.rooms[depth], scalars.spread, chosen)
-            if profit >= scalars.needed:
+            if profit >= scalars.needed and not _has_rivals(walk, chosen):
                 scalars.needed = profit + 1
                 scalars.completion = chosen
                 found = True
@@ -132,12 +150,19 @@ def enumerate_sets(table: CompletionTable, walk: Walk, work: int) -> int:
         if _probe(table, walk, depth):
             return FOUND
         move = scalars.first
-        while move >= path[depth] or walk.spent[depth] + walk.costs[move] > allowance:
-            if depth == 0:
-                return EXHAUSTED
-            move = path[depth] + 1
-            depth -= 1
+        while True:
+            if move >= path[depth] or walk.spent[depth] + walk.costs[move] > allowance:
+                if depth == 0:
+                    return EXHAUSTED
+                walk.is_used[walk.groups[path[depth]]] = 0
+                move = path[depth] + 1
+                depth -= 1
+            elif walk.is_used[walk.groups[move]]:
+                move += 1
+            else:
+                break
         depth += 1
+        walk.is_used[walk.groups[move]] = 1
         path[depth] = move
         walk.spent[depth] = walk.spent[depth - 1] + walk.costs[move]
         for axis in range(len(walk.query)):

@@ -50,6 +50,7 @@ class Plane(NamedTuple):
     items: Integers  # by move, cheapest first
     steps: Integers  # the change in the item's amount
     costs: Floats
+    groups: Integers | None = None  # If it is given, a solution makes at most one move of each group.
 
     def allowance(self, target: int) -> float:
         """Return the most that the moves of a solution worth `target` can cost, rounded up."""

@@ -5,6 +5,7 @@ solution. The core is widened until it holds every count that the bound allows i
 that last core is a proof. The earlier ones just find selections, as does a search of random neighbourhoods.
 """
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any, Protocol
@@ -22,6 +23,11 @@ _FIRST_WORK = 0.05  # This is in CP-SAT's deterministic time. A core that needs 
 _CORE_WORK = 0.2  # After that, a core that needs more gives way to a search near the best selection.
 _NEIGHBOURHOOD_WORK = 0.005
 _MOST_PATIENCE = 200
+_SECONDS_PER_WORK = 3.0
+_SECONDS_PER_CALL = 0.005
+_SECONDS_ALONE = 0.4  # A partner, whose kernels have to be loaded, starts only after this time.
+_SMALL_SHARE = 0.5
+_LARGE_SHARE = 5.0
 _NEGLIGIBLE = 1e-11  # A smaller share of the largest profit is rounding noise, for the ranking of the items.
 # Cuts, probing and symmetry cost more than they save on a small core.
 LIGHT_SETTINGS: dict[str, Any] = {"cut_level": 0, "symmetry_level": 0, "cp_model_probing_level": 0}
@@ -125,7 +131,11 @@ class Optimiser:
         self.prepared = prepared
         self.seconds_left = seconds_left
         self._on_progress = on_progress
-        self._exclusion = exclusion
+        self.exclusion = exclusion
+        self.partner: Iterator[float] | None = None  # Another search, which yields its seconds after each slice.
+        self._seconds = 0.0  # These and the partner's seconds are estimated from counted work, and not measured.
+        self._partner_seconds = 0.0
+        self._partner_due = 0.0
         self._rng = np.random.default_rng(0)
         self._dropped = 8.0  # A neighbourhood gives up about this many items.
         self.best: Integers | None = None
@@ -145,7 +155,7 @@ class Optimiser:
     def offer(self, counts: Integers) -> None:
         model = self.prepared.model
         profit = model.profit(counts)
-        if profit >= self.wanted and model.admits(counts) and (not self._exclusion or self._exclusion.allows(counts)):
+        if profit >= self.wanted and model.admits(counts) and (not self.exclusion or self.exclusion.allows(counts)):
             self.best = counts
             self.wanted = profit + 1
             self._on_progress(self)
@@ -169,14 +179,18 @@ class Optimiser:
         size = _FIRST_CORE
         while not self.is_over and self._search(self._core(size)[0], _FIRST_WORK, LIGHT_SETTINGS):
             size *= 2
+        self._find_any(size)
         if not self.is_over:
             when_hard(self)
         while not self.is_over:
             core, is_last = self._core(size)
             if not self._search(core, _CORE_WORK if is_last else _CORE_WORK / 2, {} if is_last else LIGHT_SETTINGS):
+                self._find_any(size)
                 self._search_neighbourhoods(patience=min(size // 2, _MOST_PATIENCE))
-                if is_last and not self.is_over:
-                    self._search(self.prepared.bound.ranges_for(self.wanted), None, {})
+                most_work = _CORE_WORK
+                while is_last and not self.is_over:
+                    most_work *= 4
+                    self._search(self.prepared.bound.ranges_for(self.wanted), most_work if self.partner else None, {})
             size *= 2
 
     def _core(self, size: int) -> tuple[Ranges, bool]:
@@ -184,6 +198,11 @@ class Optimiser:
         needed = self.prepared.bound.ranges_for(self.wanted)
         core = needed if np.count_nonzero(needed[1] > needed[0]) <= size // 2 else self.prepared.core(needed, size)
         return core, _contains(core, needed)
+
+    def _find_any(self, size: int) -> None:
+        """Look for a first selection with CP-SAT's local search, in a core that is much wider than `size`."""
+        if self.best is None and not self.is_over:
+            self._search(self._core(16 * size)[0], _FIRST_WORK, {"use_ls_only": True})
 
     def _search_neighbourhoods(self, patience: int) -> None:
         """Give up some taken items at random and fill the room again, until `patience` tries in a row gain nothing."""
@@ -219,7 +238,7 @@ class Optimiser:
             counts[items] += solution[: len(items)]
             self.offer(counts)
 
-        added, further = self._exclusion.rows_within(core) if self._exclusion else (0, [])
+        added, further = self.exclusion.rows_within(core) if self.exclusion else (0, [])
         profits = np.append(part.profits, np.zeros(added, np.int64))
         ends = np.append(part.most, np.ones(added, np.int64))
         program = Program(profits, ends, [*linear_rows(part.rows), *further], self.seconds_left)
@@ -232,7 +251,17 @@ class Optimiser:
                 self.limit(offset + result.bound, "CP-SAT")
             elif result.is_complete:
                 self.limit(self.wanted - 1, "CP-SAT")
+        self._give_turn(_SECONDS_PER_CALL + _SECONDS_PER_WORK * result.work)
         return result.is_complete
+
+    def _give_turn(self, seconds: float) -> None:
+        """Let the partner run for a share of the time that CP-SAT has just had. It is small if CP-SAT's bound leads."""
+        self._seconds += seconds
+        if self.partner is None or self._seconds < _SECONDS_ALONE:
+            return
+        self._partner_due += seconds * (_SMALL_SHARE if self.bound_by == "CP-SAT" else _LARGE_SHARE)
+        while self._partner_seconds < self._partner_due and not self.is_over:
+            self._partner_seconds = next(self.partner, math.inf)
 
 
 def _contains(outer: Ranges, inner: Ranges) -> bool:

@@ -15,7 +15,7 @@ from solvers._exact.cpsat import SecondsLeft, interruptibly
 from solvers._problems.rules.model import Model
 from solvers._problems.rules.rows import UNLIMITED
 
-_BITS = 96  # Prices are in units of 2^-96.
+PRICE_BITS = 96  # Prices are in units of 2^-96.
 _PENALTY = 2.0**20  # The LP may break a row at this cost, so that it has prices even where it has no solution.
 _ENTRIES_PER_CLOCK_CHECK = 20_000
 _GLOP = "ortools.linear_solver.python.model_builder_helper"
@@ -85,7 +85,7 @@ def relax(model: Model, seconds_left: SecondsLeft) -> Relaxed:
     if solver is None:
         return unpriced
     duals = np.nan_to_num(solver.dual_values() * profit_unit / units, posinf=0, neginf=0).clip(-(2.0**200), 2.0**200)
-    prices = np.array([int(math.ldexp(dual, _BITS)) for dual in duals.tolist()], object)
+    prices = np.array([int(math.ldexp(dual, PRICE_BITS)) for dual in duals.tolist()], object)
     return Relaxed(np.nan_to_num(solver.variable_values()[:size]).clip(0, most), prices)
 
 
@@ -105,19 +105,21 @@ class DualBound:
         priced = np.flatnonzero((prices != 0)[rows.rows])
         np.add.at(charges, rows.items[priced], prices[rows.rows[priced]] * rows.amounts[priced])
         allowance = int(prices.dot(np.where(prices > 0, rows.high, rows.low)))
-        gains = (profits.astype(object) << _BITS) - charges
+        gains = (profits.astype(object) << PRICE_BITS) - charges
         self._is_gain = gains > 0
         self._losses = abs(gains)
         self._scaled = allowance + int(gains[self._is_gain].dot(most[self._is_gain]))
-        self.value = self._scaled >> _BITS
+        self.value = self._scaled >> PRICE_BITS
         # With no profits at all, any selection would be worth 0, so a negative bound means that there is none.
         is_credit = charges < 0
         self.is_infeasible = allowance < int(charges[is_credit].dot(most[is_credit]))
-        self.losses = np.ldexp(self._losses.astype(np.float64), -_BITS)  # These floats serve only to rank the items.
+        self.losses = np.ldexp(
+            self._losses.astype(np.float64), -PRICE_BITS
+        )  # These floats serve only to rank the items.
 
     def ranges_for(self, wanted: int) -> tuple[Integers, Integers]:
         """Return the fewest and the most copies in selections worth `wanted`, which is at most `value`."""
-        lead = self._scaled - (wanted << _BITS)
+        lead = self._scaled - (wanted << PRICE_BITS)
         near = np.flatnonzero(self._losses <= lead)
         losses = self._losses[near]
         spans = np.zeros_like(self._most)
@@ -140,4 +142,4 @@ class DualBound:
         away = np.flatnonzero(distances)
         lost_after = np.append((losses[away] * distances[away])[::-1].cumsum()[::-1], 0)
         lost_at_last = losses[lasts] * abs(best_ends[lasts].clip(least, most) - best_ends[lasts])
-        return (self._scaled - lost_after[np.searchsorted(away, lasts, side="right")] - lost_at_last) >> _BITS
+        return (self._scaled - lost_after[np.searchsorted(away, lasts, side="right")] - lost_at_last) >> PRICE_BITS

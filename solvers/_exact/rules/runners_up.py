@@ -42,7 +42,7 @@ def _solve_part(model: Model, seconds_left: SecondsLeft, may_compile: bool) -> t
         return None, True
     if not isinstance(reduction.problem, Bundled):
         found: list[Integers] = []
-        bound = solve_reduced(reduction, seconds_left, found.append, may_compile)
+        bound = solve_reduced(reduction, seconds_left, found.append, may_compile=may_compile)
         return (found[-1], bound == model.profit(found[-1])) if found else (None, False)
     prepared = Prepared(model, seconds_left)
     if prepared.is_infeasible:

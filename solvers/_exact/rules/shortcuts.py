@@ -1,12 +1,14 @@
 """Where CP-SAT is slow, one of the other engines can often solve a problem with fewer rows, and so settle the whole.
 
-An equality is a subset sum. And the rows that have a price in the LP are often the only ones that matter.
+An equality is a subset sum, and the rows that have a price in the LP are often the only ones that matter. A problem
+with few rows beside its groups also suits the enumeration of `moves`.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from solvers._common import clock
 from solvers._common.numbers import Integers
@@ -24,14 +26,22 @@ from solvers._runs.registry import find
 from solvers._runs.split import do_whole
 
 _MEMORY = 2**28
+_MOST_ROWS = 15  # With more, the table of moves rules out too little.
+_LARGEST_MOVE = 2**56  # The table adds up moves that exclude each other too, and those sums must not overflow.
 
 
 def solve_reduced(
-    reduction: Counted, seconds_left: SecondsLeft, on_counts: Callable[[Integers], None], may_compile: bool = False
+    reduction: Counted,
+    seconds_left: SecondsLeft,
+    on_counts: Callable[[Integers], None],
+    *,
+    may_compile: bool = False,
+    is_brief: bool = False,
 ) -> int | None:
     """Solve a feasible reduction with its own engine, and return the bound that this proves, if any.
 
-    Unless it `may_compile`, a small problem is first tried without kernels.
+    Unless it `may_compile`, a small problem is first tried without kernels. If the search `is_brief`, a proof that
+    could take years is not begun.
     """
     problem = reduction.problem
     solver = find("exact") if may_compile else avoiding_compilation(find("exact"))
@@ -40,7 +50,7 @@ def solve_reduced(
     )
     if not problem.size:
         search.submit([], optimal=True)
-    elif isinstance(proof := solver.function(problem.for_solver(), search), Proof):
+    elif isinstance(proof := solver.function(problem.for_solver(), search), Proof) and not is_brief:
         do_whole(proof, search)
     if search.profit_to_beat >= 0:
         on_counts(reduction.counts(search.best))
@@ -59,13 +69,30 @@ def _solve_relaxation(optimiser: Optimiser, relaxed: Model) -> tuple[int | None,
     reduction = reduce(relaxed)
     if isinstance(reduction.problem, Bundled) or reduction.is_infeasible:
         return None, ""
-    return solve_reduced(reduction, _half_of(optimiser.seconds_left), optimiser.offer), engine_for(
-        reduction.problem
-    ).name
+    bound = solve_reduced(reduction, _half_of(optimiser.seconds_left), optimiser.offer, is_brief=True)
+    return bound, engine_for(reduction.problem).name
+
+
+def _enumerating_moves(optimiser: Optimiser, is_group: NDArray[np.bool_]) -> Iterator[float]:
+    """This is a generator, so that Numba is imported only if it gets a turn."""
+    yield from clock.imported("solvers._exact.rules.moves").search(optimiser, is_group)
+
+
+def add_partner(optimiser: Optimiser) -> None:
+    """Let the enumeration of moves take turns with CP-SAT, if it suits the problem."""
+    model = optimiser.prepared.model
+    rows = model.rows
+    is_group = model.group_rows()
+    is_group &= np.bincount(rows.only(is_group).items).max(initial=0) <= 1  # Groups that overlap stay rows.
+    largest = max(abs(model.profits).max(initial=0), abs(rows.amounts).max(initial=0))
+    has_room = int(largest) * int(model.most.max(initial=0)) < _LARGEST_MOVE
+    if 0 < len(rows.only(~is_group).as_maximums()) <= _MOST_ROWS and has_room and optimiser.exclusion is None:
+        optimiser.partner = _enumerating_moves(optimiser, is_group)
 
 
 def try_other_engines(optimiser: Optimiser) -> None:
     """Improve the optimiser's selection and bound where that is possible."""
+    add_partner(optimiser)
     model = optimiser.prepared.model
     rows = model.rows
     prices = optimiser.prepared.prices

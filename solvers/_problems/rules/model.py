@@ -45,6 +45,12 @@ class Model(NamedTuple):
         is_unmet = np.maximum(lowest, self.rows.low) > np.minimum(highest, self.rows.high)
         return bool(is_unmet.any() or (self.least > self.most).any())
 
+    def group_rows(self) -> NDArray[np.bool_]:
+        """Return which rows let at most one copy of their items be taken, and ask for nothing else but perhaps one."""
+        # A row that has lost its upper end has no more copies than that end allowed.
+        takes_one = np.minimum(self.rows.high, self.total_ranges()[1]) == 1
+        return takes_one & (self.rows.sums((self.rows.amounts != 1).astype(np.int64)) == 0)
+
     def narrowed_once(self) -> tuple[Integers, Integers]:
         """Return `least` and `most` without the counts that break a row even if all other counts are at their best."""
         rows = self.rows.as_maximums()

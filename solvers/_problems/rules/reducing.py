@@ -14,7 +14,7 @@ from solvers._problems.rules.bundles import Bundles
 from solvers._problems.rules.choices import upgrades
 from solvers._problems.rules.forms import Bundled, Counted, MultipleChoice
 from solvers._problems.rules.model import Model, exceeds_limit
-from solvers._problems.rules.rows import UNLIMITED, Rows
+from solvers._problems.rules.rows import UNLIMITED
 from solvers._problems.rules.windows import windows
 
 _NONE = np.zeros(0, np.int64)
@@ -94,18 +94,12 @@ def _settled(rest: _Rest) -> _Rest:
     return rest.within(model.least, model.most * is_useful).without_idle_rows()
 
 
-def _dense(rows: Rows, size: int) -> Integers:
-    table = np.zeros((len(rows), size), np.int64)
-    table[rows.rows, rows.items] = rows.amounts
-    return table
-
-
 def _plain(rest: _Rest) -> Counted:
     """Reduce capacities alone, in which no amount is negative, to the 0-1 or the multidimensional problem."""
     model = rest.model
     owners, sizes, _ = Bundles.of(model.most)
     profits = Scaled(model.profits[owners] * sizes)
-    weights = _dense(model.rows, len(model.most))[:, owners] * sizes
+    weights = model.rows.dense(len(model.most))[:, owners] * sizes
     capacities = np.minimum(model.rows.high, SUM_LIMIT).tolist()
     if len(capacities) > 1:
         inner = MultidimensionalKnapsack(profits, list(weights), capacities).reduce()
@@ -118,7 +112,7 @@ def _plain(rest: _Rest) -> Counted:
 def _near_the_greedy_selection(rest: _Rest) -> _Rest:
     """Under one capacity, leave only the few copies of each item that are in doubt."""
     model = rest.model
-    (weights,) = _dense(model.rows, len(model.most))
+    (weights,) = model.rows.dense(len(model.most))
     capacity = int(model.rows.high[0])
     items = np.flatnonzero((weights > 0) & (model.profits > 0))
     if model.most.max() <= 1 or weights[items].dot(model.most[items]) <= capacity:
@@ -147,9 +141,7 @@ def _as_choices(rest: _Rest) -> Counted | None:
     """Reduce to upgrades if the rows are one limit, and groups that do not overlap and that give at most one item."""
     profits, rows, _, most = rest.model
     size = len(profits)
-    # A row that has lost its upper end has no more copies than that end allowed.
-    is_group = np.minimum(rows.high, rest.model.total_ranges()[1]) == 1
-    is_group &= rows.sums((rows.amounts != 1).astype(np.int64)) == 0
+    is_group = rest.model.group_rows()
     group_rows = rows.only(is_group)
     other = rows.only(~is_group)
     limit = other.as_maximums()
@@ -164,7 +156,7 @@ def _as_choices(rest: _Rest) -> Counted | None:
     alone = np.flatnonzero(memberships == 0)
     groups[alone] = len(group_rows) + np.arange(len(alone))
     is_required = np.append(group_rows.low > 0, np.zeros(len(alone), np.bool_))
-    choices = upgrades(profits, _dense(limit, size).sum(axis=0), groups, is_required, int(limit.high.sum()))
+    choices = upgrades(profits, limit.dense(size).sum(axis=0), groups, is_required, int(limit.high.sum()))
     if choices.capacity < 0:
         return _infeasible()
     ones = np.ones_like(choices.items)

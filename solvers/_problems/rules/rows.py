@@ -62,9 +62,19 @@ class Rows:
         for (start, stop), low, high in zip(spans, self.low.tolist(), self.high.tolist(), strict=True):
             yield self.items[start:stop], self.amounts[start:stop], low, high
 
+    def dense(self, size: int) -> Integers:
+        """Return the amounts as a table with a column for each of `size` items."""
+        table = np.zeros((len(self), size), np.int64)
+        table[self.rows, self.items] = self.amounts
+        return table
+
     def sums(self, terms: NDArray[Any]) -> NDArray[Any]:
-        """Add up a value of each entry, row by row. The running total may wrap around, but its differences do not."""
-        return np.diff(np.concatenate([np.zeros(1, terms.dtype), terms]).cumsum()[self.starts()])
+        """Add up a value of each entry, row by row."""
+        starts = self.starts()
+        is_filled = starts[1:] > starts[:-1]
+        sums = np.zeros(len(self), terms.dtype)
+        sums[is_filled] = np.add.reduceat(terms, starts[:-1][is_filled])
+        return sums
 
     def totals(self, counts: NDArray[Any]) -> Integers:
         return self.sums(self.amounts * counts[self.items])
@@ -75,6 +85,8 @@ class Rows:
 
     def only(self, is_kept: NDArray[np.bool_]) -> Self:
         """Return the rows that are marked."""
+        if is_kept.all():
+            return self
         entries = is_kept[self.rows]
         rows = (np.cumsum(is_kept) - 1)[self.rows[entries]]
         return type(self)(rows, self.items[entries], self.amounts[entries], self.low[is_kept], self.high[is_kept])
