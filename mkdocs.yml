@@ -8,6 +8,8 @@ theme:
   font: false  # The theme's fonts would come from an outside host.
   features: [navigation.sections, navigation.footer, content.code.copy, search.highlight]
 
+extra_css: [site.css]
+
 plugins:
   - search:
       separator: '[\s\-.,:()=/`]+'

@@ -27,16 +27,22 @@ _MEMBERS = {
     "Instance": ["positions_of", "labels_of", "reference"],
     "Knapsack": ["rows"],
     "Results": ["runs", "traces", "instances", "ranking", "tests", "instance_tests"],
-    "Search": [name for name in vars(solvers.Search) if not name.startswith("_") and name != "progress_log"],
+    "Search": [name for name in vars(solvers.Search) if not name.startswith("_")],
 }
+# Most readers need these names, so they come first. The others follow in alphabetical order.
+_FIRST = ["solve", "Solution", "Knapsack", "KnapsackWithRules", "read", "run", "load"]
 _TYPE_ALIASES = ("Bits", "Stream")  # The docstring of the kit describes them.
 _NOT_FOR_USERS = ("self", "reading")  # The second is the reader's own record in an `Instance`.
 _TITLES = {"parameters": "Arguments", "attributes": "Attributes", "raises": "Raises"}
 
 
+def _place(name: str) -> tuple[int, str]:
+    return _FIRST.index(name) if name in _FIRST else len(_FIRST), name.lower()
+
+
 def public_objects(module: ModuleType) -> Iterator[tuple[str, Any]]:
     """Yield the name and the object of each class, member and function that the reference describes."""
-    for name in module.__all__:
+    for name in sorted(module.__all__, key=_place):
         if name not in _TYPE_ALIASES:
             found = getattr(module, name)
             yield f"kit.{name}" if module is kit else name, found

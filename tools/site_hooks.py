@@ -4,12 +4,14 @@ import re
 from pathlib import Path
 from typing import Any
 
+from mkdocs.exceptions import PluginError
 from mkdocs.structure.files import File, Files, InclusionLevel
 
 ROOT = Path(__file__).parents[1]
 _TOP_PAGES = {"README.md": "index.md", "CONTRIBUTING.md": "contributing.md"}
 _LINK_OUT_OF_DOCS = re.compile(r"\]\(\.\./([^)#]+)")
 _LINK_FROM_THE_TOP = re.compile(r"\]\((?!https:|#)")
+_OUTSIDE_RESOURCE = re.compile(r'<(?:link|script|img|iframe)\b[^>]*\b(?:href|src)="((?:https?:)?//[^"]*)')
 
 
 def _page_for(path: str) -> str:
@@ -32,3 +34,9 @@ def on_files(files: Files, config: Any) -> Files:
 
 def on_page_markdown(markdown: str, **_: Any) -> str:
     return _LINK_OUT_OF_DOCS.sub(lambda link: f"]({_page_for(link[1])}", markdown)
+
+
+def on_post_page(html: str, page: Any, **_: Any) -> None:
+    """The site must work without a network, and tell no other host who reads it."""
+    if found := _OUTSIDE_RESOURCE.search(html):
+        raise PluginError(f"{page.file.src_uri} loads {found[1]} from an outside host")

@@ -109,7 +109,7 @@ def _create(files: dict[Path, str]) -> None:
     help="A parameter; a list such as n=[50,100] spans a grid.",
 )
 @click.option("--count", type=click.IntRange(1), default=1, metavar="N", help="Instances for each setting.")
-@click.option("--seed", type=click.IntRange(0, 2**16 - 1), default=0, metavar="N", help="For another series.")
+@click.option("--seed", type=click.IntRange(0, 2**16 - 1), default=0, metavar="N", help="The seed of the series.")
 @click.option(
     "--out",
     type=click.Path(path_type=Path),

@@ -37,7 +37,7 @@ def _run_here(suite: str, out: str | None, cores: int | None, retry_failed: bool
 @click.option("--cores", type=click.IntRange(1), metavar="N", help="Cores on each node; with --here, the most to use.")
 @click.option("--memory", metavar="SIZE", help="Memory on each node, such as 64G.")
 @click.option("--time", metavar="T", help="The time limit of each round, such as 4h or 04:00:00.")
-@click.option("--partition", metavar="NAME", help="[default: the cluster's]")
+@click.option("--partition", metavar="NAME", help="The partition [default: the cluster's].")
 @click.option("--account", metavar="NAME", help="The account to charge.")
 @click.option("--retry-failed", is_flag=True, help="Also do the failed runs again, in the first round.")
 @click.option("--dry-run", is_flag=True, help="Print the job's script; write and submit nothing.")

@@ -73,15 +73,15 @@ def _contradicts(instance: "Instance", solution: Solution) -> bool:
 )
 @click.option("--problem", metavar="FILE.py[:KIND]", help="A problem of your own, which reads FILE itself.")
 @click.option("--set", "settings", multiple=True, metavar="KEY=VALUE", help="A parameter of the solver.")
-@click.option("--seed", type=click.IntRange(0), default=0, metavar="N", help="For a stochastic solver.")
-@click.option("--time-limit", metavar="T", help="For each instance, such as 10s or 5m.")
+@click.option("--seed", type=click.IntRange(0), default=0, metavar="N", help="The seed of a stochastic solver.")
+@click.option("--time-limit", metavar="T", help="The time limit for each instance, such as 10s or 5m.")
 @click.option("--evaluations", type=click.IntRange(1), metavar="N", help="The evaluation budget.")
-@click.option("--memory", metavar="SIZE", help="For tables and states [default: 2GiB].")
+@click.option("--memory", metavar="SIZE", help="The memory limit for the solver's tables and states [default: 2GiB].")
 @click.option("--top", type=click.IntRange(1), metavar="K", help="List the K best selections, best first.")
 @click.option(
-    "--differ", type=click.IntRange(1), metavar="D", help="Each differs from those before it in D items or more."
+    "--differ", type=click.IntRange(1), metavar="D", help="With --top, selections differ in at least D items."
 )
-@click.option("--json", "in_json", is_flag=True, help="Print one JSON object a line.")
+@click.option("--json", "in_json", is_flag=True, help="Print each answer as one line of JSON.")
 @click.option(
     "--output",
     type=click.Path(path_type=Path),
