@@ -146,7 +146,7 @@ def scaled_by(entry: Callable[..., tuple[int, int]], values: Any, rounding: str,
             values = np.frombuffer(struct.pack(f"{len(values)}d", *values))
         except (struct.error, OverflowError):
             return None
-    elif getattr(values, "dtype", None) is not _FLOAT64 or (values := np.asarray(values)).ndim != 1:
+    elif not hasattr(values, "dtype") or values.dtype != _FLOAT64 or (values := np.asarray(values)).ndim != 1:
         return None
     scaled = np.empty(len(values), np.int64)
     decimals, rounded = entry(values, _MODES[rounding], bool(signed), scaled)

@@ -30,6 +30,7 @@ from solvers._runs.registry import BUILT_IN, Solver, find
 from solvers._runs.solve import SolveRequest, solve
 
 _LARGE = 2**31  # With totals beyond this, a dynamic program has wider cells.
+_APART = ("exact", "highs", "ortools")  # The first is compiled engine by engine, and the others have no kernels.
 _LITTLE_MEMORY = 2**20  # A hard problem soon fills this, and ends.
 
 
@@ -159,7 +160,7 @@ def _compile_evaluators() -> None:
 
 def compile_steps() -> dict[str, Callable[[], None]]:
     """Return the functions that between them compile everything, each under the name of what it compiles."""
-    solvers = [each for each in map(find, BUILT_IN) if each.name != "exact" and not each.requires]
+    solvers = [each for each in map(find, BUILT_IN) if each.name not in _APART]
     return {
         **{f"exact, {name}": engine for name, engine in _ENGINES.items()},
         **{solver.name: partial(_compile_solver, solver) for solver in solvers},

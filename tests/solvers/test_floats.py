@@ -58,7 +58,7 @@ def test_the_kernel_takes_duals_with_noise_in_every_container(by_kernel, roundin
     for size in (3, 40, 120) * 5:
         duals = rng.random(size) * 10.0 ** rng.integers(-3, 6)
         duals[:2] = rng.choice([-0.0, 2.0**-53, -1.3e-17, 1 / 3, 0.5], 2)
-        for column in (duals, duals[::-2], list(duals), [0, *duals.tolist()]):
+        for column in (duals, duals[::-2], pickle.loads(pickle.dumps(duals)), list(duals), [0, *duals.tolist()]):
             assert agrees(by_kernel, column, rounding)
 
 
