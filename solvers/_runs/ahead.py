@@ -117,12 +117,12 @@ def compile_engine_of(module: str) -> None:
 
 
 def _one_of_each_type() -> Iterator[Any]:
-    profits, weights, volumes = _numbers(3, 30)
+    profits, weights, volumes = _numbers(3, 30, below=10**5)  # A dynamic program has to split a table this wide.
     for profit_factor, weight_factor in ((1, 1), (_LARGE, 1), (1, _LARGE)):
         for kind in (Knapsack, DiscountedKnapsack):
-            yield kind(profits * profit_factor, weights * weight_factor, 3000 * weight_factor)
-    yield MultidimensionalKnapsack(profits, [weights, volumes], [4000, 4000])
-    yield MultipleKnapsack(profits, weights, [2000, 1500])
+            yield kind(profits * profit_factor, weights * weight_factor, 300_000 * weight_factor)
+    yield MultidimensionalKnapsack(profits, [weights, volumes], [400_000, 400_000])
+    yield MultipleKnapsack(profits, weights, [200_000, 150_000])
     yield _with_groups(12, 1000)
     yield as_problem(_CountOnes(8))
 

@@ -148,3 +148,8 @@ def test_it_is_still_a_decimal(profit):
     ]
     assert (np.arange(2) * profit).tolist() == [0, plain]
     assert pickle.loads(pickle.dumps(profit)) == copy.deepcopy(profit) == 0.3
+
+
+def test_an_item_out_of_stock_changes_no_id_where_it_wins_no_decimals():
+    items = {"profit": [0.12345678901234568, 40.5, 9.1], "weight": [1, 1, 1], "stock": [9, 0, 9]}
+    assert KnapsackWithRules(items, limit="weight<=9", quantity="stock").identity() == "7d38c2de2db9a400bfa7f716"

@@ -1,6 +1,7 @@
 """From columns and the rules on them to a statement in exact integers whose totals cannot overflow."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN
 from typing import Any, Literal, NamedTuple
 
@@ -179,7 +180,9 @@ def assemble(profits: Any, rules: Rules, table: RuleColumns) -> Statement:
     for mark in marks:
         is_out[mark.items] |= mark.kind == "never"
     totals = _totals(rules, table, quantities, is_out)
+    with_all_items = profit
     profit = rescaled(profits, profit, ROUND_HALF_EVEN, is_out)
+    has_stand_ins = profit is not with_all_items
     if rules.minimizes:
         profit = Scaled(-profit.values, profit.decimals, profit.rounded)
 
@@ -191,6 +194,11 @@ def assemble(profits: Any, rules: Rules, table: RuleColumns) -> Statement:
     most = _most_copies(statement, table.place)
 
     profit = _fitted(profit, most, "the cost" if rules.minimizes else "the profit", ROUND_HALF_EVEN)
+    if has_stand_ins and profit.rounded and not rules.minimizes:
+        # If the copies have cost the decimals that were won, the instance keeps the id that stored results have for it.
+        with suppress(InputError):
+            plain = _fitted(with_all_items, most, "the profit", ROUND_HALF_EVEN)
+            profit = plain if plain.decimals >= profit.decimals else profit
     notes = [f"{profit.rounded} profit(s) rounded to {profit.decimals} decimals"] if profit.rounded else []
     for rule, column in totals.items():
         totals[rule] = fitted = _fitted(column, most, repr(rule.name), _ROUNDING[rule.sense])
