@@ -104,7 +104,7 @@ def column_generation(_: Options, size: int = 120, rolls: tuple[int, ...] = (100
             np.testing.assert_allclose(*(np.array(replay(), float) for replay in replays), rtol=1e-12)
             mine, plain = (1e6 * least_seconds(replay) / len(rounds) for replay in replays)
             print(
-                f"  the same duals: solve {mine:.1f} µs, plain program {plain:.1f} µs, {plain / mine:.2f} times ahead"
+                f"  the same duals: solve {mine:.1f} µs, plain program {plain:.1f} µs, speed ratio {plain / mine:.2f}"
             )
 
 

@@ -78,7 +78,7 @@ class Amount(Decimal):
         return getattr(function, method)(*operands, **options)
 
     def __array_function__(self, function: Any, _types: Any, arguments: Any, options: Any) -> Any:
-        if function in (np.isclose, np.allclose):
+        if function in (np.isclose, np.allclose, np.round, np.around):
             arguments = _converted(arguments, float)
         return function.__wrapped__(*arguments, **options)
 

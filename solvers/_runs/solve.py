@@ -130,6 +130,9 @@ def solve(
 ) -> Solution:
     """Solve one problem in this process, and recheck the answer.
 
+    Solvers are compiled on first use, and the code is kept. `exact` does not wait for that on a small problem. It runs
+    the same code in Python, with the same selection, until that has taken a second in all, and then compiles it.
+
     Args:
         problem: A problem, or an `Instance` from `pipeline.read`.
         solver: The name of a solver, or a function that `solver` has decorated.

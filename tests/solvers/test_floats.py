@@ -133,6 +133,7 @@ def test_arithmetic_with_floats_gives_floats(profit):
     assert (np.ones(2) * profit).dtype == (profit * np.ones(2)).dtype == np.float64
     assert np.isclose(0.3, profit)
     assert np.isfinite(profit)
+    assert np.round(profit, 1) == 0.3
 
 
 def test_it_is_still_a_decimal(profit):
