@@ -24,7 +24,7 @@ LAUNCHER = Path(pipeline.__file__).parents[1] / "_knapsack_launcher.py"
 SUSPENDED_SECONDS = 1.0  # A longer gap between two checks means that we were suspended.
 
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-_FROM_OUTSIDE = (signal.SIGKILL, signal.SIGTERM, signal.SIGHUP, signal.SIGINT)
+_FROM_OUTSIDE = [each for each in signal.Signals if each.name in ("SIGKILL", "SIGTERM", "SIGHUP", "SIGINT")]
 
 
 class ChildProcess:

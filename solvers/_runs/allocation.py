@@ -7,7 +7,7 @@ from pathlib import Path
 from solvers._common.errors import InputError
 
 _SYMPTOMS = ("NRT required but not enabled", "Only accept returning of array passed into the function")
-_PLACE = re.compile(r" at (.+) \((\d+)\)$", re.MULTILINE)
+_PLACE = re.compile(r" at (.+) \((\d+)\)(?:\x1b\[0m)*$", re.MULTILINE)  # Numba may colour the line.
 _OURS = Path(__file__).parents[1]
 
 

@@ -200,7 +200,7 @@ def test_a_bad_grid_of_budgets_is_named(tmp_path, evaluations):
 def test_a_parameter_may_be_a_list(tmp_path, given, expected):
     @solver("listed", problem=Knapsack, stochastic=False)
     def listed(problem, search, sizes: tuple[int, ...] = ()):
-        search.record(sizes=sizes)
+        search.record(sizes=repr(sizes))
         return search.best
 
     details = run(tmp_path, [{"name": listed, "params": {"sizes": given}}]).runs["details"]

@@ -38,6 +38,8 @@ def attempts(problem, rng):
         if selected and rng.random() < 0.2:
             selected.insert(rng.integers(len(selected)), rng.choice(selected))
         result = outcome(problem, selected, excess=int(rng.random() < 0.1))
+        if problem.kind == "multiple" and len(problem.capacities):
+            result = replace(result, assigned=rng.integers(len(problem.capacities), size=len(selected)))
         yield replace(result, bound=rng.choice([None, result.profit - 1, result.profit, result.profit + 1]))
 
 

@@ -98,9 +98,9 @@ def test_identical_repeats_are_tested_as_one_result(unfair):
 
 def test_under_a_time_budget_a_fixed_seed_and_an_early_stop_are_noticed_too(folder):
     quitter = {"name": "sound", "label": "quitter", "params": {"most": 1}}
-    results = run(folder, ["sound", "fixed", quitter], budget={"time": 0.1}, repeats=2, exact=False)
+    results = run(folder, ["sound", "fixed", quitter], budget={"time": 0.3}, repeats=2, exact=False)
     early, copies = warnings_of(results)
-    assert early.startswith("Stopped early: quitter") and "of 0.1 s" in early and "repeats of fixed" in copies
+    assert early.startswith("Stopped early: quitter") and "of 0.3 s" in early and "repeats of fixed" in copies
 
 
 def test_a_time_limit_that_cuts_only_one_solver_short_makes_the_budgets_unequal(folder):

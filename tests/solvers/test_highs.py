@@ -11,7 +11,6 @@ pytest.importorskip("highspy")
 
 @pytest.mark.parametrize("kind", [Knapsack, DiscountedKnapsack])
 @pytest.mark.parametrize("seed", range(6))
-@pytest.mark.filterwarnings("ignore::solvers.InputWarning")
 def test_unrounded_float_weights_are_solved(kind, seed):
     profits, weights = np.random.default_rng(seed).random((2, 12)) * 100
     problem = kind(profits, weights, weights.sum() / 2 / kind.group_size)
