@@ -156,6 +156,31 @@ def test_the_bound_from_prices_keeps_every_selection_that_is_one_better_than_the
                 assert (least <= optimum).all() and (optimum <= most).all(), case
 
 
+def test_branching_on_the_number_of_items_keeps_the_optimum_from_one_short_of_it():
+    mixes = (["stock", "volume"], ["equal"], ["minimize"], ["site", "volume"])
+    tightened = 0
+    for seed in range(120):
+        case = spending_case(seed, mixes[seed % 4], 10 ** (3, 9, 15)[seed % 3])
+        counts, values = case.ranking()
+        if len(values):
+            prepared = optimise.Prepared(case.problem().model, lambda: 60)
+            optimiser = optimise.Optimiser(prepared, lambda: 60)
+            optimiser.wanted = optimum = prepared.model.profit(prepared.own_counts(counts[0]))
+            shortcuts._branch_on_count(optimiser)
+            assert optimiser.bound >= optimum, case
+            tightened += optimiser.bound < prepared.bound.value
+    assert tightened > 30
+
+
+def test_thousands_of_requirements_are_proved_where_profit_follows_cost():
+    rng = np.random.default_rng(0)
+    weights = rng.integers(1, 1001, 2000)
+    needs = [rng.integers(2000, size=item % 2).tolist() for item in range(2000)]
+    items = {"profit": weights + 100, "weight": weights, "needs": needs}
+    problem = KnapsackWithRules(items, limit=f"weight<={weights.sum() // 3}", requires="needs")
+    assert solve(problem, time_limit=60).optimal
+
+
 @pytest.mark.parametrize("from_nothing", [False, True])
 def test_the_enumeration_of_moves_finds_the_optimum_from_one_short_of_it_and_from_nothing(from_nothing):
     mixes = (["site", "volume", "minimum"], ["stock", "equal"], ["site", "negative", "count"], ["minimize", "minimum"])

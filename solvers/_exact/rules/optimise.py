@@ -70,6 +70,7 @@ class Prepared:
         self.bound = DualBound(self.model, self.prices)
         self.is_infeasible = self.bound.is_infeasible
         self.floor = int(model.profits.clip(max=0).dot(model.most)) // self._grain  # No selection is worth less.
+        self.total_count = float(values.sum())
         self.nearest = np.minimum(np.rint(values).astype(np.int64), model.most)
         self.roundings = [
             self.nearest,
@@ -174,11 +175,7 @@ class Optimiser:
         `when_hard` is called once, if CP-SAT does not finish a core quickly.
         """
         self._on_progress(self)
-        for counts in (*self.prepared.roundings, self.prepared.model.least):
-            self.offer(counts)
-        size = _FIRST_CORE
-        while not self.is_over and self._search(self._core(size)[0], _FIRST_WORK, LIGHT_SETTINGS):
-            size *= 2
+        size = self.search_small_cores()
         self._find_any(size)
         if not self.is_over:
             when_hard(self)
@@ -192,6 +189,15 @@ class Optimiser:
                     most_work *= 4
                     self._search(self.prepared.bound.ranges_for(self.wanted), most_work if self.partner else None, {})
             size *= 2
+
+    def search_small_cores(self) -> int:
+        """Try the roundings of the LP, then ever wider cores while they are solved quickly. Return the next size."""
+        for counts in (*self.prepared.roundings, self.prepared.model.least):
+            self.offer(counts)
+        size = _FIRST_CORE
+        while not self.is_over and self._search(self._core(size)[0], _FIRST_WORK, LIGHT_SETTINGS):
+            size *= 2
+        return size
 
     def _core(self, size: int) -> tuple[Ranges, bool]:
         """Return a core of about this size, and whether it holds every better selection."""

@@ -1,9 +1,11 @@
 """Where CP-SAT is slow, one of the other engines can often solve a problem with fewer rows, and so settle the whole.
 
 An equality is a subset sum, and the rows that have a price in the LP are often the only ones that matter. A problem
-with few rows beside its groups also suits the enumeration of `moves`.
+with few rows beside its groups also suits the enumeration of `moves`, and one more row on the number of items can
+close the LP's gap.
 """
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
@@ -15,11 +17,11 @@ from solvers._common.numbers import Integers
 from solvers._exact.choose import avoiding_compilation, engine_for
 from solvers._exact.cpsat import SecondsLeft
 from solvers._exact.inner_search import InnerSearch
-from solvers._exact.rules.optimise import Optimiser
+from solvers._exact.rules.optimise import Optimiser, Prepared
 from solvers._problems.rules.forms import Bundled, Counted
-from solvers._problems.rules.model import Model
+from solvers._problems.rules.model import Model, exceeds_limit
 from solvers._problems.rules.reducing import reduce
-from solvers._problems.rules.rows import UNLIMITED
+from solvers._problems.rules.rows import UNLIMITED, Rows
 from solvers._runs.budget import Budget
 from solvers._runs.proof import Proof
 from solvers._runs.registry import find
@@ -90,6 +92,36 @@ def add_partner(optimiser: Optimiser) -> None:
         optimiser.partner = _enumerating_moves(optimiser, is_group)
 
 
+def _branch_on_count(optimiser: Optimiser) -> None:
+    """Search the selections with more items than the LP's solution apart from those with fewer.
+
+    Where profit follows cost, the LP gains most from its fraction of an item, and this takes that gain away.
+    """
+    prepared = optimiser.prepared
+    model = prepared.model
+    size = len(model.profits)
+    count = math.floor(prepared.total_count)
+    is_whole = math.isclose(prepared.total_count, round(prepared.total_count), abs_tol=1e-6)
+    is_slow = len(model.rows) > size  # With so many rows, two further LPs would take too long.
+    if is_whole or is_slow or optimiser.is_over or exceeds_limit(np.ones_like(model.most), model.most):
+        return
+
+    def offer(side: Optimiser) -> None:
+        if side.best is not None:
+            optimiser.offer(side.prepared.whole_counts(side.best))
+
+    bounds = [optimiser.wanted - 1]
+    for ends in ((-UNLIMITED, count), (count + 1, UNLIMITED)):
+        rows = Rows.stacked([model.rows, Rows.of_table(np.arange(size)[None], 1, *ends)])
+        part = Prepared(model._replace(rows=rows), optimiser.seconds_left)
+        if not part.is_infeasible:
+            side = Optimiser(part, optimiser.seconds_left, offer)
+            if part.whole_profit(side.bound) >= optimiser.wanted:
+                side.search_small_cores()
+            bounds.append(part.whole_profit(side.bound))
+    optimiser.limit(max(bounds), "branching on the number of items")
+
+
 def try_other_engines(optimiser: Optimiser) -> None:
     """Improve the optimiser's selection and bound where that is possible."""
     add_partner(optimiser)
@@ -111,3 +143,4 @@ def try_other_engines(optimiser: Optimiser) -> None:
         fullest, engine = _solve_relaxation(optimiser, filling)
         if fullest is not None and fullest < row.low[0]:
             optimiser.limit(optimiser.wanted - 1, engine)
+    _branch_on_count(optimiser)
