@@ -29,6 +29,7 @@ PEERS = ("highs", "ortools")
 class Settings:
     folder: Path
     sample: int = 3  # instances of each file's 30
+    files: tuple[int, ...] = ()  # By default, each part has its own choice.
     cores: int = 2
     peers: bool = True
     time_scale: float = 1.0
@@ -120,8 +121,8 @@ def speed(settings: Settings) -> None:
 
 
 def proofs(settings: Settings) -> None:
-    """Target: within 60 s, all of mknapcb1, 2 and 4, and half of 3."""
-    for file, answers in _answers(settings, [1, 2, 3, 4], 60):
+    """Target: within 60 s, all of mknapcb1 to 4, and 50 of the 60 in mknapcb5 and 7."""
+    for file, answers in _answers(settings, settings.files or [1, 2, 3, 4], 60):
         cells = [
             f"{name} {sum(answer.is_optimal for answer in each)} of {len(each)} "
             f"(at most {max(answer.seconds for answer in each):.2f} s)"
@@ -131,9 +132,9 @@ def proofs(settings: Settings) -> None:
 
 
 def gaps(settings: Settings) -> None:
-    """Target: at 10 s, a mean gap to the best known of 0.02%, and ahead of both peers on each file."""
+    """Target: at 10 s, a mean gap to the best known of 0.005% on mknapcb6, 8 and 9, and ahead of both peers."""
     means: dict[str, list[float]] = {name: [] for name in settings.solvers}
-    for file, answers in _answers(settings, range(1, 10), 10):
+    for file, answers in _answers(settings, settings.files or range(1, 10), 10):
         cells = []
         for name, each in answers.items():
             means[name].append(statistics.mean(answer.gap for answer in each))
@@ -179,6 +180,7 @@ def measure(settings: Settings, targets: Iterable[str] = TARGETS) -> None:
     "--folder", required=True, type=click.Path(exists=True, path_type=Path), help="Where mknapcb1.txt to 9 are."
 )
 @click.option("--sample", default=3, type=click.IntRange(1, 30), help="Instances of each file.")
+@click.option("--file", "files", multiple=True, type=click.IntRange(1, 9), help="A file for `proofs` and `gaps`.")
 @click.option("--cores", default=2, type=click.IntRange(1), help="Solves at a time.")
 @click.option("--peers/--no-peers", default=True, help="Run HiGHS and CP-SAT too.")
 @click.option("--time-scale", default=1.0, help="Multiplies the time limits, for a trial.")
