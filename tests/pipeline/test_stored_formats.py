@@ -87,15 +87,16 @@ def test_format_1_reruns_only_the_corrected_solver_and_says_why(old, folder):
     assert len(after) == 10 and set(after[after["finished"] > before["finished"].max()]["solver"]) == {"gdee"}
 
 
-@pytest.fixture
-def second(folder):
-    shutil.copytree(ROOT / "tests/stored/format-2", folder.path, dirs_exist_ok=True)
+def unpacked(name, folder):
+    """Copy a stored folder with the suite and the files that made it."""
+    shutil.copytree(ROOT / "tests/stored" / name, folder.path, dirs_exist_ok=True)
     for text in folder.path.glob("*.py.txt"):
         text.rename(text.with_suffix(""))
     return folder / "results"
 
 
-def test_format_2_opens_whole_and_verifies(second):
+def test_format_2_opens_whole_and_verifies(folder):
+    second = unpacked("format-2", folder)
     results = pipeline.load(second)
     assert set(results.instances["problem"]) == {"kp01", "dkp", "mkp", "rules"}
     assert results.runs["status"].value_counts().to_dict() == {"ok": 15, "infeasible": 1}
@@ -103,8 +104,19 @@ def test_format_2_opens_whole_and_verifies(second):
     assert list(Audit(Stored(second)).faults()) == []
 
 
-def test_format_2_reruns_nothing(second, folder):
-    assert "16 runs, 16 stored, 0 to do" in folder.call("run", "s", "--out", second, "--dry-run").stdout
+def test_format_3_opens_whole_and_verifies(folder):
+    third = unpacked("format-3", folder)
+    results = pipeline.load(third)
+    assert set(results.instances["problem"]) == {"kp01", "multiple", "rules", "cover"}
+    assert sorted(results.runs["profit"]) == [6, 6, 10, 54, 67, 1238, 1239, 1244]
+    assert [len(assigned) for assigned in results.runs["assigned"].dropna()] == [3]
+    assert list(Audit(Stored(third)).faults()) == []
+
+
+@pytest.mark.parametrize(("name", "runs"), [("format-2", 16), ("format-3", 8)])
+def test_a_folder_without_corrected_results_reruns_nothing(folder, name, runs):
+    shown = folder.call("run", "s", "--out", unpacked(name, folder), "--dry-run").stdout
+    assert f"{runs} runs, {runs} stored, 0 to do" in shown
 
 
 def test_a_later_format_is_refused(old, folder):
