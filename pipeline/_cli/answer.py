@@ -47,6 +47,8 @@ def _proof(instance: Instance, solution: Solution, claim: str = "optimal") -> st
         proof += f": {solution.solver} {_LIMITS[solution.stop_reason]}"
         if solution.stop_reason == "time" and "memory_full" in solution.details:
             proof += ", and had filled its memory, which --memory raises"
+    elif (solution.solver, solution.stop_reason) == ("exact", "iterations"):
+        proof += ": exact stopped looking for better answers; with --time-limit it goes on until that limit"
     if solution.bound is not None:
         side = "least" if instance.problem.minimizes else "most"
         subject = "the optimum" if claim == "optimal" else claim
