@@ -67,9 +67,11 @@ def from_outcome(solver: str, problem: Problem, outcome: Outcome) -> Solution:
     def in_units(profit: int) -> Number:
         return as_amount(problem.in_units(profit))
 
-    limits = [
-        use._replace(limit=as_amount(use.limit), used=as_amount(use.used)) for use in problem.uses(outcome.answer)
-    ]
+    def with_amounts(use: Use) -> Use:
+        return use._replace(limit=as_amount(use.limit), used=as_amount(use.used))
+
+    uses = problem.uses(outcome.answer)  # There can be thousands, and nearly all of them are whole numbers.
+    limits = [use if type(use.limit) is type(use.used) is int else with_amounts(use) for use in uses]
     weights = [use.used for use in limits if use.value is None]
     weight = weights[0] if weights else 0
     if outcome.assigned is not None:

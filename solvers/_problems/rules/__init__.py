@@ -209,10 +209,13 @@ class KnapsackWithRules(LinearProblem):
         counts = counts_of(answer, self.size)
         uses = []
         for limit, constraint in zip(self.statement.limits, self.translation.constraints, strict=False):
-            rule = limit.rule
-            for row, total in zip(limit.stated_rows().tolist(), totals_of(constraint, counts).tolist(), strict=True):
-                value = limit.labels[row] if rule.is_per else None
-                uses.append(Use(rule.name, rule.sense, rule.number, unscale(total, limit.decimals), value))
+            stated = limit.rule.name, limit.rule.sense, limit.rule.number
+            totals = totals_of(constraint, counts).tolist()
+            if limit.rule.is_per:
+                rows = zip(limit.stated_rows().tolist(), totals, strict=True)
+                uses += [Use(*stated, total, limit.labels[row]) for row, total in rows]
+            else:
+                uses.append(Use(*stated, unscale(totals[0], limit.decimals)))
         return uses
 
     def weights_of_item(self, item: int) -> dict[str, Number]:

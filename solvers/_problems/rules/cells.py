@@ -25,6 +25,8 @@ def label_of(cell: Any) -> str:
     """Return a cell as text, so that 7 and 7.0 are one value. It is empty for a missing one."""
     if isinstance(cell, str):
         return cell.strip()
+    if type(cell) is int:
+        return str(cell)
     if cell is None or str(cell) in ("nan", "NaN", "<NA>", "NaT"):
         return ""
     if isinstance(cell, float | Decimal) and math.isfinite(cell) and cell == int(cell):

@@ -35,6 +35,8 @@ class Model(NamedTuple):
     def total_ranges(self) -> tuple[Integers, Integers]:
         """Return the lowest and the highest total that each row can have."""
         rows = self.rows
+        if rows.amounts.min(initial=0) >= 0 and not self.least.any() and self.most.min(initial=0) >= 0:
+            return np.zeros(len(rows), np.int64), rows.totals(self.most)
         at_least = rows.amounts * self.least[rows.items]
         at_most = rows.amounts * self.most[rows.items]
         return rows.sums(np.minimum(at_least, at_most)), rows.sums(np.maximum(at_least, at_most))
@@ -86,21 +88,29 @@ class Model(NamedTuple):
     def open_part(self) -> tuple["Model", Integers]:
         """Return the model of the copies beyond `least`, on the items that have some, and the positions of those."""
         items = np.flatnonzero(self.most > self.least)
+        if len(items) == len(self.most) and not self.least.any():
+            return self, items
         spans = (self.most - self.least)[items]
         return Model(self.profits[items], self.rows.after(self.least).on_items(items), 0 * spans, spans), items
+
+
+def _may_exceed_limit(sizes: Integers, copies: Integers) -> bool:
+    return bool((sizes.astype(np.float64) * copies).sum() > SUM_LIMIT / 2)  # `dot` on floats would start threads.
 
 
 def exceeds_limit(amounts: Integers, copies: Integers) -> bool:
     """Return whether the absolute values of all copies add up to more than SUM_LIMIT."""
     sizes = abs(amounts)
-    return sizes.astype(np.float64).dot(copies) > SUM_LIMIT / 2 and sizes.astype(object).dot(copies) > SUM_LIMIT
+    return _may_exceed_limit(sizes, copies) and sizes.astype(object).dot(copies) > SUM_LIMIT
 
 
 def _reach(rows: Rows, is_counted: NDArray[np.bool_], most: Integers) -> tuple[NDArray[Any], NDArray[np.bool_]]:
     """Return for each row the absolute total of all copies in the marked entries, and whether that is finite."""
     copies = np.where(is_counted, most[rows.items], 0)
-    terms = abs(rows.amounts).astype(object) * copies if is_counted.any() else copies
-    return rows.sums(terms), rows.sums((copies == UNLIMITED).astype(np.int64)) == 0
+    sizes = abs(rows.amounts)
+    return rows.sums(sizes.astype(object if _may_exceed_limit(sizes, copies) else np.int64) * copies), rows.sums(
+        (copies == UNLIMITED).astype(np.int64)
+    ) == 0
 
 
 def _fitting(rows: Rows, most: Integers) -> Integers:

@@ -45,7 +45,7 @@ class _Rest(NamedTuple):
 
     def within(self, least: Integers, most: Integers) -> "_Rest":
         model, kept = self.model._replace(least=least, most=most).open_part()
-        taken = self._taken_with(np.arange(len(least)), least)
+        taken = self._taken_with(np.flatnonzero(least), least[least != 0])
         return self._replace(model=model, items=self.items[kept], signs=self.signs[kept], taken=taken)
 
     def without_idle_rows(self) -> "_Rest":
@@ -53,6 +53,8 @@ class _Rest(NamedTuple):
 
     def complemented(self, is_flipped: NDArray[np.bool_]) -> "_Rest":
         """Take all copies of the marked items, and count the copies that are given up instead."""
+        if not is_flipped.any():
+            return self
         profits, rows, least, most = self.model
         signs = np.where(is_flipped, -1, 1)
         rows = replace(rows.after(most * is_flipped), amounts=rows.amounts * signs[rows.items])
@@ -78,9 +80,12 @@ def _infeasible() -> Counted:
 
 def _held_back(model: Model) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
     """Return for each item whether more copies can break some row, and whether fewer can."""
-    rows = model.rows.as_maximums()
-    size = len(model.profits)
-    by_more, by_fewer = (np.bincount(rows.items[sign * rows.amounts > 0], minlength=size) > 0 for sign in (1, -1))
+    rows = model.rows
+    has_high = (rows.high < UNLIMITED)[rows.rows]
+    has_low = (rows.low > -UNLIMITED)[rows.rows]
+    by_more, by_fewer = np.zeros((2, len(model.profits)), np.bool_)
+    by_more[rows.items[(rows.amounts > 0) & has_high | (rows.amounts < 0) & has_low]] = True
+    by_fewer[rows.items[(rows.amounts > 0) & has_low | (rows.amounts < 0) & has_high]] = True
     return by_more, by_fewer
 
 
@@ -88,7 +93,10 @@ def _settled(rest: _Rest) -> _Rest:
     """Take the profitable items that no row holds back, and leave the others unless some row needs them."""
     rest = rest.without_idle_rows()
     model = rest.model
-    is_free = (model.profits > 0) & ~_held_back(model)[0]
+    is_held_back = _held_back(model)[0]
+    if (is_held_back & (model.profits > 0)).all():
+        return rest
+    is_free = (model.profits > 0) & ~is_held_back
     model = model._replace(least=model.most * is_free).without_idle_rows()
     is_useful = (model.profits > 0) | _held_back(model)[1]
     return rest.within(model.least, model.most * is_useful).without_idle_rows()
@@ -142,11 +150,13 @@ def _as_choices(rest: _Rest) -> Counted | None:
     profits, rows, _, most = rest.model
     size = len(profits)
     is_group = rest.model.group_rows()
+    if not is_group.any():
+        return None
     group_rows = rows.only(is_group)
     other = rows.only(~is_group)
     limit = other.as_maximums()
     memberships = np.bincount(group_rows.items, minlength=size)
-    if not len(group_rows) or len(limit) > 1 or memberships.max() > 1 or (most[memberships == 0] > 1).any():
+    if len(limit) > 1 or memberships.max() > 1 or (most[memberships == 0] > 1).any():
         return None
     if (other.low > -UNLIMITED).any() and (profits >= 0).all():
         return None  # The rows of a minimum are part of what plug-ins get, and their stored runs must replay.

@@ -112,6 +112,8 @@ class Rows:
     def as_maximums(self) -> "Rows":
         """Return the same conditions with upper ends alone. A minimum becomes a row with the opposite signs."""
         upper = self.only(self.high < UNLIMITED)
+        if (self.low == -UNLIMITED).all():
+            return upper
         lower = self.only(self.low > -UNLIMITED)
         both = Rows.stacked([upper, replace(lower, amounts=-lower.amounts, high=-lower.low)])
         return replace(both, low=np.full(len(both), -UNLIMITED))
