@@ -11,9 +11,9 @@ PROGRAM = """
 import os, scipy.optimize
 
 def counted(*arguments, linprog=scipy.optimize.linprog, **options):
-    before = len(os.listdir("/proc/self/task"))
+    before = set(os.listdir("/proc/self/task"))  # A thread of the last call may still be ending.
     solved = linprog(*arguments, **options)
-    print(len(os.listdir("/proc/self/task")) - before, solved.success)
+    print(len(set(os.listdir("/proc/self/task")) - before), solved.success)
     return solved
 
 scipy.optimize.linprog = counted
