@@ -172,7 +172,7 @@ def test_branching_on_the_number_of_items_keeps_the_optimum_from_one_short_of_it
     assert tightened > 30
 
 
-def test_thousands_of_requirements_are_proved_where_profit_follows_cost():
+def test_thousands_of_requirements_are_proved_if_profit_and_cost_are_strongly_correlated():
     rng = np.random.default_rng(0)
     weights = rng.integers(1, 1001, 2000)
     needs = [rng.integers(2000, size=item % 2).tolist() for item in range(2000)]

@@ -93,9 +93,9 @@ def add_partner(optimiser: Optimiser) -> None:
 
 
 def _branch_on_count(optimiser: Optimiser) -> None:
-    """Search the selections with more items than the LP's solution apart from those with fewer.
+    """Branch once: a selection has either more items than the LP's solution, or fewer.
 
-    Where profit follows cost, the LP gains most from its fraction of an item, and this takes that gain away.
+    If profit and cost are strongly correlated, most of the LP's gap comes from its fractional number of items.
     """
     prepared = optimiser.prepared
     model = prepared.model

@@ -108,9 +108,8 @@ def _reach(rows: Rows, is_counted: NDArray[np.bool_], most: Integers) -> tuple[N
     """Return for each row the absolute total of all copies in the marked entries, and whether that is finite."""
     copies = np.where(is_counted, most[rows.items], 0)
     sizes = abs(rows.amounts)
-    return rows.sums(sizes.astype(object if _may_exceed_limit(sizes, copies) else np.int64) * copies), rows.sums(
-        (copies == UNLIMITED).astype(np.int64)
-    ) == 0
+    terms = sizes.astype(object if _may_exceed_limit(sizes, copies) else np.int64) * copies
+    return rows.sums(terms), rows.sums((copies == UNLIMITED).astype(np.int64)) == 0
 
 
 def _fitting(rows: Rows, most: Integers) -> Integers:
